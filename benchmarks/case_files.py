@@ -17,11 +17,11 @@ from pathlib import Path
 from pypower.api import ppoption, runpf
 
 from fluxsync import InputError, powerflow
-from fluxsync._cases import load_case
-from fluxsync._cases.load import IMPORTED_SUFFIXES
-from fluxsync._cases.matpower.script import read_script
-from fluxsync._cases.solver import stores_solution
 from fluxsync._text import read_text
+from fluxsync.grid._solver import stores_solution
+from fluxsync.io import load_case
+from fluxsync.io._load import IMPORTED_SUFFIXES
+from fluxsync.io._matpower.script import read_script
 
 REFERENCES = Path(__file__).with_name("case_parts") / "references.py"
 TOLERANCE = 1e-4  # pu

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import fluxsync
-from fluxsync._results.measures import dc_component
+from fluxsync.results._measures import dc_component
 
 LAWS = {"nfscm": "Paper's NFSCM", "hardened": "Hardened"}
 REMANENCES = ([1, -1, 1], [0.8, -0.8, 0], [1, -0.5, -0.5])

@@ -7,9 +7,9 @@ import argparse
 from pathlib import Path
 
 from fluxsync import InputError
-from fluxsync._cases.load import IMPORTED_SUFFIXES
-from fluxsync._plant.assemble import assemble
-from fluxsync._scenario import load_scenario
+from fluxsync._assembly.assemble import assemble
+from fluxsync.io._load import IMPORTED_SUFFIXES
+from fluxsync.scenarios import load_scenario
 
 
 def departures(path: Path, reactive_limits: bool) -> list[str]:

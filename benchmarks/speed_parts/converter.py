@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from fluxsync._scenario.setup import SWITCHED_STEP
+from fluxsync.scenarios._setup import SWITCHED_STEP
 from speed_parts import circuits, runs
 from speed_parts.comparison import Entry, compare
 from speed_parts.peers import VERSIONS, Peers

@@ -3,7 +3,7 @@
 from functools import partial
 
 from fluxsync._compilers import describe
-from fluxsync._scenario.setup import AVERAGED_STEP, SWITCHED_STEP
+from fluxsync.scenarios._setup import AVERAGED_STEP, SWITCHED_STEP
 from speed_parts import circuits, loops, runs, spice
 from speed_parts.comparison import Entry, compare
 from speed_parts.peers import VERSIONS, Peers

@@ -8,10 +8,10 @@ import numba
 import numpy as np
 
 import fluxsync
-from fluxsync._cosim.engine import Engine
-from fluxsync._cosim.factors import factorise
-from fluxsync._cosim.kernel import Fmi
-from fluxsync._cosim.native import call
+from fluxsync._engine.engine import Engine
+from fluxsync._engine.factors import factorise
+from fluxsync._engine.kernel import Fmi
+from fluxsync._engine.native import call
 from speed_parts.runs import Scenario, cpu_time
 
 _DERIVATIVES = 10**8  # in one timing of the floor

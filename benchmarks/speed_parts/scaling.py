@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 from unittest import mock
 
-from fluxsync._cosim import plant_source
-from fluxsync._plant.assemble import assemble
-from fluxsync._scenario import load_scenario
-from fluxsync._scenario.setup import SWITCHED_STEP
+from fluxsync._assembly.assemble import assemble
+from fluxsync._engine import plant_source
+from fluxsync.scenarios import load_scenario
+from fluxsync.scenarios._setup import SWITCHED_STEP
 from speed_parts import grids, loops, runs
 from speed_parts.report import Section, Target, figure
 

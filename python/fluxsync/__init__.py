@@ -11,39 +11,39 @@ from fluxsync._errors import BuildError, FluxSyncError, InputError, SimulationEr
 
 if TYPE_CHECKING:
     from fluxsync._build import build as build
-    from fluxsync._cases import powerflow as powerflow
-    from fluxsync._compare import compare as compare
-    from fluxsync._comply import comply as comply
-    from fluxsync._cosim.simulation import Simulation as Simulation
     from fluxsync._doctor import doctor as doctor
-    from fluxsync._modes import modes as modes
-    from fluxsync._reproduce import reproduce as reproduce
-    from fluxsync._results import Result as Result
-    from fluxsync._results import export as export
-    from fluxsync._results import open_result as open_result
+    from fluxsync._engine.simulation import Simulation as Simulation
     from fluxsync._run import run as run
-    from fluxsync._scan import scan as scan
-    from fluxsync._sweep import critical_clearing_time as critical_clearing_time
-    from fluxsync._sweep import sweep as sweep
+    from fluxsync.io import powerflow as powerflow
+    from fluxsync.results import Result as Result
+    from fluxsync.results import export as export
+    from fluxsync.results import open_result as open_result
+    from fluxsync.studies._compare import compare as compare
+    from fluxsync.studies._comply import comply as comply
+    from fluxsync.studies._modes import modes as modes
+    from fluxsync.studies._reproduce import reproduce as reproduce
+    from fluxsync.studies._scan import scan as scan
+    from fluxsync.studies._sweep import critical_clearing_time as critical_clearing_time
+    from fluxsync.studies._sweep import sweep as sweep
 
     __version__: str
 
 _HOMES = {
-    "Result": "_results",
-    "Simulation": "_cosim.simulation",
+    "Result": "results",
+    "Simulation": "_engine.simulation",
     "build": "_build",
-    "compare": "_compare",
-    "comply": "_comply",
-    "critical_clearing_time": "_sweep",
+    "compare": "studies._compare",
+    "comply": "studies._comply",
+    "critical_clearing_time": "studies._sweep",
     "doctor": "_doctor",
-    "export": "_results",
-    "modes": "_modes",
-    "open_result": "_results",
-    "powerflow": "_cases",
-    "reproduce": "_reproduce",
+    "export": "results",
+    "modes": "studies._modes",
+    "open_result": "results",
+    "powerflow": "io",
+    "reproduce": "studies._reproduce",
     "run": "_run",
-    "scan": "_scan",
-    "sweep": "_sweep",
+    "scan": "studies._scan",
+    "sweep": "studies._sweep",
 }
 
 __all__ = ["BuildError", "FluxSyncError", "InputError", "SimulationError"]

@@ -7,16 +7,16 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
+from fluxsync._assembly import modelica
+from fluxsync._assembly.assemble import assemble
+from fluxsync._assembly.model import Component, Plant, scalars
 from fluxsync._compilers import compile_model
-from fluxsync._cosim import plant_source
-from fluxsync._cosim.engine import Engine
+from fluxsync._engine import plant_source
+from fluxsync._engine.engine import Engine
 from fluxsync._errors import InputError
-from fluxsync._plant import modelica
-from fluxsync._plant.assemble import assemble
-from fluxsync._plant.model import Component, Plant, scalars
-from fluxsync._results.files import check_free, staged
-from fluxsync._scenario import Overrides, Setup, load_scenario
 from fluxsync.control._frames import phase_values
+from fluxsync.results._files import check_free, staged
+from fluxsync.scenarios import Overrides, Setup, load_scenario
 
 
 def build(

@@ -2,11 +2,12 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fluxsync._results import Result
+    from fluxsync.results import Result
 
 
 class FluxSyncError(Exception):
@@ -37,6 +38,15 @@ class Note(UserWarning):
 
 def note(text: str) -> None:
     warnings.warn(text, Note, stacklevel=2)
+
+
+@contextmanager
+def error_context(place: str) -> Iterator[None]:
+    """Put `place` before the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def unknown(what: str, name: object, choices: Iterable[object]) -> str:

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
-from fluxsync._cosim.simulation import Simulation
+from fluxsync._engine.simulation import Simulation
 from fluxsync._errors import FluxSyncError, InputError, SimulationError, StorageError
-from fluxsync._results import RESULT_NAME, Result, write_report
-from fluxsync._results.claims import claimed
-from fluxsync._results.report import REPORT_FILES
-from fluxsync._scenario import Overrides, ScenarioSource
+from fluxsync.results import RESULT_NAME, Result, write_report
+from fluxsync.results._folder_claims import claimed
+from fluxsync.results._report import REPORT_FILES
+from fluxsync.scenarios import Overrides, ScenarioSource
 
 _PROGRESS_SECONDS = 0.1
 

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from fluxsync._cases import load_case, solve
 from fluxsync._errors import InputError
+from fluxsync.grid import solve
+from fluxsync.io import load_case
 
 DATA = Path(__file__).with_name("data")
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from fluxsync._cases import load_case
-from fluxsync._cases.matpower import binary, expressions
-from fluxsync._cases.matpower.script import read_script
 from fluxsync._errors import InputError
+from fluxsync.io import load_case
+from fluxsync.io._matpower import binary, expressions
+from fluxsync.io._matpower.script import read_script
 
 
 def value(source):

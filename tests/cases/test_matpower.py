@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fluxsync._cases import load_case, solve
+from fluxsync.grid import solve
+from fluxsync.io import load_case
 
 NAMES = "mpc.bus_name"
 

@@ -4,7 +4,7 @@ import math
 import pytest
 from pytest import approx
 
-from fluxsync._cases import Load, Shunt, solve
+from fluxsync.grid import Load, Shunt, solve
 
 # mixed.raw as read and solved by PowSyBl (pypowsybl 1.16.1, OpenLoadFlow): (pu, degrees).
 POWSYBL = {

@@ -6,8 +6,9 @@ import pytest
 from pytest import approx
 from support import TWO_AREA_VOLTAGE
 
-from fluxsync._cases import Branch, Bus, Case, Generator, Load, builtin_cases, load_case, solve
 from fluxsync._errors import InputError
+from fluxsync.grid import Branch, Bus, Case, Generator, Load, solve
+from fluxsync.io import builtin_cases, load_case
 
 # Bus: (pu, degrees). Two-area and 39-bus: the solutions stored in MATPOWER's case11kundur.m and
 # case39.m. Nine-bus: the PSS/E solution stored in the nine-bus case of NREL's ParaEMT.

@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 import pytest
 from pydantic import BaseModel, Field
 
-from fluxsync._cases import load_case
 from fluxsync._errors import InputError
 from fluxsync._text import MAX_BYTES, locate, read_text, read_toml
 from fluxsync._validation import validate
+from fluxsync.io import load_case
 
 UNICODE = ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]
 

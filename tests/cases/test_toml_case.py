@@ -4,9 +4,10 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from fluxsync._cases import load_case, solve
-from fluxsync._cases.checks import MAX_BUSES
 from fluxsync._errors import InputError
+from fluxsync.grid import solve
+from fluxsync.grid._checks import MAX_BUSES
+from fluxsync.io import load_case
 
 
 def test_parallel_circuits_are_numbered_and_transformers_rebased(sample):

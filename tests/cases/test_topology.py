@@ -3,8 +3,9 @@
 import pytest
 from pytest import approx
 
-from fluxsync._cases import load_case, solve
 from fluxsync._errors import InputError
+from fluxsync.grid import solve
+from fluxsync.io import load_case
 
 SPARE = "4 1 0 0 0 0 1 1 0 138 1 1.1 0.9;"
 LAST_UNIT = "];\nmpc.branch"

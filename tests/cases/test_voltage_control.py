@@ -6,8 +6,11 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from fluxsync._cases import Branch, Bus, Case, Generator, Load, load_case, newton, solve, solver
 from fluxsync._errors import InputError
+from fluxsync.grid import Branch, Bus, Case, Generator, Load, solve
+from fluxsync.grid import _newton as newton
+from fluxsync.grid import _solver as solver
+from fluxsync.io import load_case
 
 SLACK = Generator("slack", 1, 100, role="slack")
 REMOTE = "999,-999,1.0,3,100"

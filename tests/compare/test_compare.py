@@ -10,8 +10,8 @@ from matplotlib.image import imread
 
 import fluxsync
 from fluxsync._cli import main
-from fluxsync._compare import figure, measures, study, tables
-from fluxsync._results.output import save
+from fluxsync.results._output import save
+from fluxsync.studies._compare import figure, measures, study, tables
 
 FULL = 800 / 889
 # A voltage source on a 5 % droop, which leaves the rest to the circuit.

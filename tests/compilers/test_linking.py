@@ -5,14 +5,14 @@ import pytest
 from fmpy.validation import validate_fmu
 from grids import islands, starts
 
+from fluxsync._assembly import modelica
+from fluxsync._assembly.assemble import assemble
 from fluxsync._compilers import compile_model
-from fluxsync._cosim.engine import start_inputs, start_parameters
-from fluxsync._cosim.fmu import PlantInstance
-from fluxsync._cosim.jacobian import Pattern
-from fluxsync._cosim.parts import parts
-from fluxsync._plant import modelica
-from fluxsync._plant.assemble import assemble
-from fluxsync._scenario import load_scenario
+from fluxsync._engine.engine import start_inputs, start_parameters
+from fluxsync._engine.fmu import PlantInstance
+from fluxsync._engine.jacobian import Pattern
+from fluxsync._engine.parts import parts
+from fluxsync.scenarios import load_scenario
 
 TRIPS = [islands.event("trip", 0.02, **islands.SECOND_LINE)]
 SCENARIOS = {

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import fluxsync
-from fluxsync._comply import bench, circuit, criteria, island, jumps, ramps, weak_grid
-from fluxsync._comply.study import carry_out, record
-from fluxsync._comply.subject import lift
-from fluxsync._comply.trial import Plan
-from fluxsync._scenario import load_scenario
+from fluxsync.scenarios import load_scenario
+from fluxsync.studies._comply import bench, circuit, criteria, island, jumps, ramps, weak_grid
+from fluxsync.studies._comply.study import carry_out, record
+from fluxsync.studies._comply.subject import lift
+from fluxsync.studies._comply.trial import Plan
 
 FULL = 800 / 889  # the paper's turbine over its unit's rating
 STIFF = """

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fluxsync._comply import island, jumps, ramps, weak_grid
-from fluxsync._comply.verdicts import Check
-from fluxsync._comply.waves import UnitWaves, Waves
+from fluxsync.studies._comply import island, jumps, ramps, weak_grid
+from fluxsync.studies._comply.verdicts import Check
+from fluxsync.studies._comply.waves import UnitWaves, Waves
 
 FEASIBLE = dict.fromkeys(weak_grid.RATIOS, 1.2)
 

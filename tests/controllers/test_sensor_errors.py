@@ -5,7 +5,7 @@ import pytest
 from support import mean, simulate, space_vector, start, window
 
 import fluxsync
-from fluxsync._scenario import load_scenario
+from fluxsync.scenarios import load_scenario
 
 WITNESS = """
 from fluxsync.control import _avscm, _frames

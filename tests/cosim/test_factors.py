@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from fluxsync._cosim.factors import factorise
+from fluxsync._engine.factors import factorise
 
 
 def apply(factors, vector):

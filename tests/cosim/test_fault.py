@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import UNITS, mean, phases, simulate, takeovers, two_area, window
 
-from fluxsync._results import format_summary, summarize
+from fluxsync.results import format_summary, summarize
 
 STEP = 5e-6
 # The most that the current can move in a step: two thirds of a raised DC link, and the filter

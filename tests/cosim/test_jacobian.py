@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from fluxsync._cosim.jacobian import Pattern
+from fluxsync._engine.jacobian import Pattern
 
 
 @pytest.mark.parametrize("dependencies", [[None] * 3, [[0, 1], [2], [0]], [[0, 1], None, [0]]])

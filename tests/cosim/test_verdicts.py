@@ -6,8 +6,8 @@ from cosim.converter_runs import DATA, converter, event
 from support import simulate, space_vector
 
 import fluxsync
-from fluxsync._results import format_summary, summarize
-from fluxsync._sweep.table import format_sweep
+from fluxsync.results import format_summary, summarize
+from fluxsync.studies._sweep.table import format_sweep
 
 JUMP = event("phase_jump", 0.1, unit="grid", degrees=5)
 

@@ -6,8 +6,8 @@ import numpy as np
 from support import simulate, space_vector
 
 import fluxsync
-from fluxsync._plant.assemble import assemble
-from fluxsync._scenario import load_scenario
+from fluxsync._assembly.assemble import assemble
+from fluxsync.scenarios import load_scenario
 
 CASES = Path(__file__).with_name("cases")
 SOURCE = {"wpg1": {"kind": "source"}}

@@ -5,12 +5,12 @@ import functools
 import numpy as np
 import pytest
 
+from fluxsync._assembly import modelica
+from fluxsync._assembly.assemble import assemble
 from fluxsync._compilers import compile_model, openmodelica
-from fluxsync._cosim.engine import start_inputs, start_parameters
-from fluxsync._cosim.fmu import PlantInstance
-from fluxsync._plant import modelica
-from fluxsync._plant.assemble import assemble
-from fluxsync._scenario import load_scenario
+from fluxsync._engine.engine import start_inputs, start_parameters
+from fluxsync._engine.fmu import PlantInstance
+from fluxsync.scenarios import load_scenario
 
 needs_omc = pytest.mark.skipif(not openmodelica.available(), reason=openmodelica.hint())
 

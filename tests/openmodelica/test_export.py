@@ -16,8 +16,8 @@ from fmpy.fmi2 import FMU2Slave
 from fmpy.validation import validate_fmu
 from openmodelica.plants import balanced, built, four_farms, inputs, needs_omc, parameters, started
 
+from fluxsync._assembly import modelica
 from fluxsync._compilers import compile_model
-from fluxsync._plant import modelica
 
 pytestmark = needs_omc
 

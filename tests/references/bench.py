@@ -6,13 +6,13 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from fluxsync._assembly.model import Component, Plant, scalars
 from fluxsync._compilers import compile_model
-from fluxsync._cosim import kernel
-from fluxsync._cosim.engine import Engine
-from fluxsync._cosim.fmu import PlantInstance
-from fluxsync._cosim.panel import Panel
-from fluxsync._cosim.signals import Tap
-from fluxsync._plant.model import Component, Plant, scalars
+from fluxsync._engine import kernel
+from fluxsync._engine.engine import Engine
+from fluxsync._engine.fmu import PlantInstance
+from fluxsync._engine.signal_access import SignalAccess
+from fluxsync._engine.signals import Tap
 
 OMEGA = 120 * np.pi
 POSITIVE = np.exp(-2j * np.pi / 3 * np.arange(3))  # the phasors of a balanced set
@@ -81,7 +81,7 @@ class Bench:
             for name in names
         ]
         taps = [Tap(variable, "", "", variable) for group in groups for variable in group]
-        panel = Panel(self.engine, None, print)
+        panel = SignalAccess(self.engine, None, print)
         return panel.recorder(taps, 1), [len(group) for group in groups]
 
 

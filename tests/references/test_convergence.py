@@ -8,7 +8,7 @@ import pytest
 from references.bench import check
 from support import UNITS, phases, simulate, space_vector, two_area, window
 
-from fluxsync._cosim import factors
+from fluxsync._engine import factors
 
 EVENTS = {
     "load": {"kind": "load", "time": 0.01, "bus": 9, "mw": 400},

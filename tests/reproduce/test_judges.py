@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fluxsync._reproduce import judges
-from fluxsync._reproduce.charts import thinned
-from fluxsync._reproduce.waves import UNITS, Waves, swing
+from fluxsync.studies._reproduce import judges
+from fluxsync.studies._reproduce.charts import thinned
+from fluxsync.studies._reproduce.waves import UNITS, Waves, swing
 
 EVENT = 1.0
 FIVE_CYCLES = 5 / 60

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fluxsync._reproduce.claims import Claim, Trial
-from fluxsync._reproduce.judges import Figure, Judge
-from fluxsync._reproduce.runs import PHASE_STEP, Evidence, simulate
-from fluxsync._reproduce.verdicts import examine
-from fluxsync._reproduce.waves import Waves
+from fluxsync.studies._reproduce.claims import Claim, Trial
+from fluxsync.studies._reproduce.judges import Figure, Judge
+from fluxsync.studies._reproduce.runs import PHASE_STEP, Evidence, simulate
+from fluxsync.studies._reproduce.verdicts import examine
+from fluxsync.studies._reproduce.waves import Waves
 
 PEAK = Judge((Figure("peak", "pu", 1, most=2), Figure("aside", "", 0)), lambda w: (w["x"][0], 99))
 

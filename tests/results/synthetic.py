@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fluxsync._results import Signal, Writer
+from fluxsync.results import Signal, Writer
 
 OMEGA = 2 * np.pi * 60
 

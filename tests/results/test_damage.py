@@ -9,8 +9,8 @@ import pytest
 from results.synthetic import store
 
 import fluxsync
-from fluxsync._results import Signal, Writer
-from fluxsync._results.transaction import Transaction
+from fluxsync.results import Signal, Writer
+from fluxsync.results._transaction import Transaction
 
 TIME = np.arange(3000) * 1e-4
 

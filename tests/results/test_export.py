@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 from fluxsync._cli.export import export as export_command
 from fluxsync._errors import InputError
-from fluxsync._results import export
+from fluxsync.results import export
 
 TIME = np.arange(2500) * 1e-4
 

@@ -12,8 +12,8 @@ import pytest
 from support import simulate, start
 
 import fluxsync
-from fluxsync._results import output
-from fluxsync._results.claims import claimed
+from fluxsync.results import _output as output
+from fluxsync.results._folder_claims import claimed
 
 FAULT = {"kind": "fault", "time": 0.02, "bus": 2, "duration": 0.01}
 SHORT = {"case": "single-converter", "duration": 0.05, "model": "averaged", "events": [FAULT]}

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from results.synthetic import OMEGA, balanced, store
 
-from fluxsync._results import measures, traces
+from fluxsync.results import _measures as measures
+from fluxsync.results import _traces as traces
 
 TIME = np.arange(3000) * 1e-4  # 166.67 samples a cycle: no cycle ends on a sample
 SETTLED = slice(167, None)

@@ -6,9 +6,9 @@ import pytest
 from matplotlib.image import imread
 from results.synthetic import OMEGA, balanced, store
 
-from fluxsync._results import format_summary, summarize, write_report
-from fluxsync._results.figures import close_up, overview
-from fluxsync._results.zooms import choose_zooms
+from fluxsync.results import format_summary, summarize, write_report
+from fluxsync.results._figures import close_up, overview
+from fluxsync.results._zooms import choose_zooms
 
 TIME = np.arange(5001) * 1e-4
 FAULT = {"kind": "fault", "time": 0.2, "bus": 5, "duration": 0.05}

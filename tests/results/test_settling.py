@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from results.synthetic import store
 
-from fluxsync._results import format_summary, quantities, summarize
-from fluxsync._results.figures import overview
-from fluxsync._results.readable import PowerScale, significant
+from fluxsync.results import _quantities as quantities
+from fluxsync.results import format_summary, summarize
+from fluxsync.results._figures import overview
+from fluxsync.results._readable import PowerScale, significant
 
 FAST = np.arange(10_001) / 10_000
 SLOW = np.arange(30_001) / 1000

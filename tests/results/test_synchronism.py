@@ -5,8 +5,8 @@ import pytest
 from results.synthetic import balanced, store
 
 import fluxsync
-from fluxsync._results import reader
-from fluxsync._results.synchronism import judge
+from fluxsync.results import _reader as reader
+from fluxsync.results._synchronism import judge
 
 TIME = np.arange(4001) / 1000
 

@@ -4,9 +4,9 @@ import pytest
 from support import two_area
 
 import fluxsync
-from fluxsync._cosim import plant_source
-from fluxsync._scenario import load_scenario
-from fluxsync._scenario.overrides import parse_assignments
+from fluxsync._engine import plant_source
+from fluxsync.scenarios import load_scenario
+from fluxsync.scenarios._overrides import parse_assignments
 
 TEXT = """# Störung am Knoten 5
 case = "two-area"

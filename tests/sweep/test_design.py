@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import fluxsync
-from fluxsync._sweep import design, table
+from fluxsync.studies._sweep import design, table
 
 
 def values(vary=None, sample=None, samples=None, seed=0, fixed=()):

@@ -17,7 +17,7 @@ import fluxsync
 from fluxsync._cli import main
 from fluxsync._compilers import toolchain
 from fluxsync._paths import cache_dir
-from fluxsync._sweep import local
+from fluxsync.studies._sweep import local
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals or a shell script")
 GRID = {"control": ["nfscm", "avscm"], "events.fault.duration": [0.02, -1, 0.05]}

@@ -71,7 +71,7 @@ def main(arguments: list[str] | None = None) -> None:
         say_last("\n".join([f"error: {error}", *getattr(error, "__notes__", ())]))
         sys.exit(2 if isinstance(error, InputError) else 1)
     except OSError as error:
-        from fluxsync._results.files import storage_cause
+        from fluxsync.results._files import storage_cause
 
         if not (cause := storage_cause(error)):
             raise

@@ -35,7 +35,7 @@ def cct(
     """Find the critical clearing time: the longest fault after which the units stay in step."""
     import fluxsync
     from fluxsync._compilers import served_by
-    from fluxsync._sweep.clearing import format_clearing
+    from fluxsync.studies._sweep.clearing import format_clearing
 
     with progress_bar("Preparing", "Searching", "runs") as progress:
         found = fluxsync.critical_clearing_time(

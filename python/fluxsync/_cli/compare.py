@@ -21,7 +21,7 @@ def compare(
 ) -> None:
     """Compare control laws on the same work: grid-forming tests, stability, faults and inrush."""
     import fluxsync
-    from fluxsync._compare.tables import markdown
+    from fluxsync.studies._compare.tables import markdown
 
     with progress_bar("Preparing", "Comparing", "measures") as progress:
         rows = fluxsync.compare(

@@ -20,7 +20,7 @@ def comply(
 ) -> None:
     """Put one inverter through four grid-forming tests: a screen, not a certificate."""
     import fluxsync
-    from fluxsync._comply.tables import format_compliance
+    from fluxsync.studies._comply.tables import format_compliance
 
     overrides = options.overrides(assignments)
     with progress_bar("Preparing", "Testing", "tests") as progress:

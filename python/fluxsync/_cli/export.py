@@ -32,11 +32,11 @@ def export(
     ] = False,
 ) -> None:
     """Write the waveforms of a run as CSV, MATLAB or COMTRADE."""
-    from fluxsync import _results
+    from fluxsync import results
 
-    result = _results.open_result(directory)
+    result = results.open_result(directory)
     with options.notes_shown():
-        files = _results.export(result, out, format, signal or None, overwrite)
+        files = results.export(result, out, format, signal or None, overwrite)
     for file in files:
         typer.echo(f"Wrote {file}")
     if result.status != "complete":

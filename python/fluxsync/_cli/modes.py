@@ -17,7 +17,7 @@ def modes(
 ) -> None:
     """List the modes at the operating point: frequency, damping and the states that take part."""
     import fluxsync
-    from fluxsync._modes.tables import format_modes, modes_csv
+    from fluxsync.studies._modes.tables import format_modes, modes_csv
 
     overrides = options.overrides(assignments)
     found = fluxsync.modes(

@@ -35,7 +35,7 @@ Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that
 
 def overrides(assignments: list[str] | None) -> dict[str, Any]:
     """The `--set` options as overrides."""
-    from fluxsync._scenario.overrides import parse_assignments
+    from fluxsync.scenarios._overrides import parse_assignments
 
     return parse_assignments(assignments or ())
 

@@ -20,8 +20,9 @@ def powerflow(
     ] = False,
 ) -> None:
     """Solve the power flow of a case, and print its voltages."""
-    from .._cases import load_case, solve
-    from .._text import excerpt
+    from fluxsync._text import excerpt
+    from fluxsync.grid import solve
+    from fluxsync.io import load_case
 
     grid = load_case(case, None, reactive_limits)
     flow = solve(grid, reactive_limits=reactive_limits)

@@ -18,7 +18,7 @@ def reproduce(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Run the paper's cases, judge its claims, and write a report."""
-    from fluxsync import _reproduce
+    from fluxsync.studies import _reproduce
 
     with progress_bar("Preparing", "Simulating", "runs") as progress:
         claims = _reproduce.reproduce(

@@ -28,7 +28,7 @@ def run(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Simulate a scenario, and write its waveforms, figures and summary."""
-    from fluxsync._cosim.simulation import Simulation
+    from fluxsync._engine.simulation import Simulation
     from fluxsync._errors import SimulationError
     from fluxsync._run import finish, run_folder
 

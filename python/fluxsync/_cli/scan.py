@@ -30,7 +30,7 @@ def scan(
 ) -> None:
     """Give a unit's impedance over frequency, and the bands in which it is not passive."""
     import fluxsync
-    from fluxsync._scan.tables import format_scan, scan_csv, verdict
+    from fluxsync.studies._scan.tables import format_scan, scan_csv, verdict
 
     found = fluxsync.scan(
         scenario,

@@ -50,7 +50,7 @@ def sweep(
 ) -> None:
     """Run a scenario over a grid or random samples of its keys, with a row of metrics per run."""
     import fluxsync
-    from fluxsync._sweep import design, folder, table
+    from fluxsync.studies._sweep import design, folder, table
 
     try:
         with options.notes_shown(), progress_bar("Checking", "Sweeping", "runs") as progress:

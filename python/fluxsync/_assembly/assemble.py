@@ -1,0 +1,106 @@
+"""Choose the components of a plant and give them their values."""
+
+import math
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+from fluxsync._assembly import branches, units
+from fluxsync._assembly.departures import departure_notes, start_of
+from fluxsync._assembly.layout import Layout, lay_out
+from fluxsync._assembly.model import Component, Plant, Value, polar
+from fluxsync._assembly.notes import model_notes
+from fluxsync._assembly.operating_point import OperatingPoint, operating_point
+from fluxsync.grid import Case, solve
+
+if TYPE_CHECKING:
+    from fluxsync.scenarios import Setup
+
+_REACTOR_LOSS = 0.02  # resistance over reactance of a load's reactor, so that DC dies out in it
+
+
+def assemble(setup: "Setup") -> Plant:
+    """The plant of a scenario, at its operating point."""
+    scenario = setup.scenario
+    flow = solve(setup.case, reactive_limits=scenario.reactive_limits)
+    layout = lay_out(setup.case, scenario.events, setup.earlier_circuit)
+    case = layout.case
+    point = operating_point(layout, flow, scenario.start_angle, scenario.reactive_limits)
+    units.refuse_wind_that_draws(setup.units, point)
+    plant = Plant(case.frequency)
+    changing = {event.bus for event in scenario.events if event.kind == "load"}
+    demand = _demand(case, point)
+    for bus in point.voltage:
+        _add_bus(plant, point, bus, demand[bus], bus in changing)
+    _add_branches(plant, layout, point)
+    for number, unit in enumerate(setup.units, 1):
+        plant.units[unit.name] = plant.add(units.component(layout, point, unit, number))
+        if point.terminals[unit.name].step_up:
+            plant.inner_buses[unit.generator.bus] = unit.name
+    plant.notes = [
+        *point.notes,
+        *model_notes(setup, layout, demand),
+        *departure_notes(setup, start_of(setup, plant, point), flow),
+    ]
+    return plant
+
+
+def _add_branches(plant: Plant, layout: Layout, point: OperatingPoint) -> None:
+    case = layout.case
+    for bus, star in layout.stars.items():
+        link: dict[str, Value] = {"r": star.link.real, "x": star.link.imag}
+        plant.stars[bus] = plant.add(Component(f"star{bus}", "Network.StarPoint", {"n": bus}, link))
+    load = sum(math.hypot(load.mw, load.mvar) for load in case.loads)
+    size = min(load or math.inf, *(unit.mva for unit in case.generators)) / case.base_mva
+    for name, branch in branches.named(case):
+        if (key := branches.key(branch)) in point.branches:
+            if key in layout.switched:
+                part = branches.switched_component(name, branch, point.end_voltage, size)
+            else:
+                part = branches.component(name, branch, point.end_voltage, key in layout.capacitors)
+            plant.branches[key] = plant.add(part)
+
+
+def _demand(case: Case, point: OperatingPoint) -> dict[int, complex]:
+    """The power that each bus's loads and shunt conductances would draw at 1 pu."""
+    demand: dict[int, complex] = defaultdict(complex)
+    for load in case.loads:
+        power = complex(load.mw, load.mvar) / case.base_mva
+        demand[load.bus] += power / abs(point.voltage[load.bus]) ** 2
+    for shunt in case.shunts:
+        demand[shunt.bus] += shunt.mw / case.base_mva
+    return demand
+
+
+def _add_bus(plant: Plant, point: OperatingPoint, bus: int, demand: complex, changes: bool) -> None:
+    """Add a bus with its load; `demand` is the power that the load would draw at 1 pu."""
+    voltage, stray = polar("v0", point.voltage[bus]), point.strays.get(bus)
+    capacitive = point.capacitance[bus] + max(-demand.imag, 0)
+    inductive = point.reactors[bus] + max(demand.imag, 0)
+    resistive = max(demand.real, 0.0)
+    plant.buses[bus] = plant.add(
+        Component(
+            f"bus{bus}",
+            "Network.Bus",
+            {"p": bus},
+            design={"b": capacitive + (stray.b if stray else 0)},
+            start=voltage,
+            inputs={"fault_g": 1e4, "fault_grounded": 1.0},
+        )
+    )
+    if stray:
+        design: dict[str, Value] = {"r": stray.damper_r, "b": stray.damper_b}
+        plant.add(Component(f"damper{bus}", "Network.Damper", {"p": bus}, design, voltage))
+    if demand.real < 0:
+        start = voltage | {"g": -demand.real}
+        plant.add(Component(f"infeed{bus}", "Network.Infeed", {"p": bus}, start=start))
+    if resistive or inductive or changes:
+        loss = min(_REACTOR_LOSS, resistive / inductive) if inductive else _REACTOR_LOSS
+        plant.loads[bus] = plant.add(
+            Component(
+                f"load{bus}",
+                "Network.Load",
+                {"p": bus},
+                start=voltage | {"loss": loss},
+                inputs={"g": resistive, "b": inductive},
+            )
+        )

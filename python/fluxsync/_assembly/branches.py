@@ -1,0 +1,125 @@
+"""The branches of a case as library components."""
+
+import cmath
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from fluxsync._assembly.model import BranchKey, Component, Value, polar
+from fluxsync._errors import InputError, unknown
+from fluxsync.grid import Branch, Case, Shunt
+from fluxsync.models import _library as library
+
+_BEHIND_CAPACITOR = 0.01  # inductive reactance, as a share of a series capacitor's
+
+
+def key(branch: Branch) -> BranchKey:
+    return branch.from_bus, branch.to_bus, branch.circuit
+
+
+def find_branch(case: Case, ends: Collection[int], circuit: str | None) -> Branch:
+    """The branch between two buses, given in either order."""
+    between = [b for b in case.branches if {b.from_bus, b.to_bus} == set(ends)]
+    name = "-".join(map(str, ends))
+    if not between:
+        near = [b for b in case.branches if {b.from_bus, b.to_bus} & set(ends)] or case.branches
+        raise InputError(unknown("line", name, {f"{b.from_bus}-{b.to_bus}": 0 for b in near}))
+    circuits = [branch.circuit for branch in between]
+    if circuit is None:
+        if len(between) > 1:
+            raise InputError(f"line {name} has circuits {circuits}; name one as 'circuit'.")
+        return between[0]
+    for fold in (str, str.casefold):
+        for branch in between:
+            if fold(branch.circuit) == fold(circuit):
+                return branch
+    raise InputError(f"line {name}: {unknown('circuit', circuit, circuits)}")
+
+
+def series_current(branch: Branch, voltage: Mapping[int, complex]) -> complex:
+    """The current through a branch's series impedance, towards its `to_bus`."""
+    return (_behind_ratio(branch, voltage) - voltage[branch.to_bus]) / complex(branch.r, branch.x)
+
+
+def _behind_ratio(branch: Branch, voltage: Mapping[int, complex]) -> complex:
+    return voltage[branch.from_bus] / cmath.rect(branch.tap, math.radians(branch.shift))
+
+
+@dataclass(frozen=True)
+class Tee:
+    """A pi section as a T: two arms, and all the charging between them."""
+
+    arm: complex
+    b: float
+
+    @classmethod
+    def of(cls, branch: Branch) -> "Tee | None":
+        """The T of a branch that has charging. It is exact but for a conductance of r b^2 / 4."""
+        if not 0 < branch.b * branch.x < 2:
+            return None
+        z = complex(branch.r, branch.x)
+        return cls(z / (2 + 0.5j * branch.b * z), branch.b * (1 - branch.b * branch.x / 4))
+
+    @property
+    def divider(self) -> complex:
+        """The sum of the ends' voltages over the voltage at the middle."""
+        return 2 + 1j * self.b * self.arm
+
+    def as_pi(self, branch: Branch, base_mva: float) -> tuple[Branch, list[Shunt]]:
+        """Exactly this T, in the terms of a power flow."""
+        z, y = self.arm * self.divider, 1j * self.b / self.divider * base_mva
+        ends = {branch.from_bus: y / branch.tap**2, branch.to_bus: y}
+        shunts = [Shunt(bus, end.real, end.imag) for bus, end in ends.items()]
+        return replace(branch, r=z.real, x=z.imag, b=0.0), shunts
+
+
+def named(case: Case) -> Iterator[tuple[str, Branch]]:
+    """Each branch with its name in the plant, which does not depend on what is in service."""
+    seen: Counter[tuple[int, int]] = Counter()
+    for branch in case.branches:
+        ends = branch.from_bus, branch.to_bus
+        seen[ends] += 1
+        noun = "transformer" if transforms(branch) else "line"
+        yield f"{noun}{ends[0]}_{ends[1]}_{seen[ends]}", branch
+
+
+def transforms(branch: Branch) -> bool:
+    return branch.transformer or branch.tap != 1 or branch.shift != 0
+
+
+def component(
+    name: str, branch: Branch, voltage: Mapping[int, complex], capacitor: bool = False
+) -> Component:
+    """The simplest model that serves a branch without a breaker, carrying its steady current."""
+    pins = {"p": branch.from_bus, "n": branch.to_bus}
+    design: dict[str, Value] = {"r": branch.r, "x": branch.x}
+    model = "Line"
+    if transforms(branch):
+        model = "TapTransformer"
+        design |= {"tap": branch.tap, "shift": branch.shift}
+    if capacitor:
+        model, stray = "CompensatedBranch", -_BEHIND_CAPACITOR * branch.x
+        design |= {"x": stray, "x_capacitor": stray - branch.x}
+    start = polar("i0", float(branch.in_service) * series_current(branch, voltage))
+    return Component(name, f"Network.{model}", pins, design, start)
+
+
+def switched_component(
+    name: str, branch: Branch, voltage: Mapping[int, complex], size: float
+) -> Component:
+    """A branch with breakers, which leak little beside a unit or a load of `size` per unit."""
+    plain = component(name, branch, voltage)
+    model, design, start, breakers = "SwitchedBranch", plain.design, plain.start, ["poles_n"]
+    closed = float(branch.in_service)
+    if tee := Tee.of(branch):
+        model, far, breakers = "SwitchedLine", voltage[branch.to_bus], ["poles_p", "poles_n"]
+        middle = (_behind_ratio(branch, voltage) + far) / tee.divider
+        design |= {"r": 2 * tee.arm.real, "x": 2 * tee.arm.imag, "b": tee.b}
+        start = polar("i0", closed * (middle - far) / tee.arm)
+        start |= polar("v0", closed * middle, angle="v_angle0")
+    if size < 1:
+        r_open = library.defaults("Network.Breaker")["r_open"] / size
+        design |= {f"{breaker}.r_open": r_open for breaker in breakers}
+    start["closed0"] = closed
+    return Component(name, f"Network.{model}", plain.pins, design, start, {"breaker": closed})

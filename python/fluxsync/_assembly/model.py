@@ -1,0 +1,64 @@
+"""A plant as a list of library components. No text in it comes from a user."""
+
+import cmath
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from fluxsync.models import _library as library
+
+Value = float | tuple[float, ...]
+BranchKey = tuple[int, int, str]  # from bus, to bus, circuit
+
+
+@dataclass
+class Component:
+    """An instance of a library model.
+
+    `design` holds its data, `start` what follows from the operating point or the scenario.
+    Each of its signal ports becomes the plant's input or output `<name>_<port>`.
+    """
+
+    name: str
+    model: str
+    pins: dict[str, int]  # AC pin to the bus it joins
+    design: dict[str, Value] = field(default_factory=dict)
+    start: dict[str, Value] = field(default_factory=dict)
+    inputs: dict[str, Value] = field(default_factory=dict)  # initial values, where not 0
+
+    @property
+    def ports(self) -> dict[str, library.Port]:
+        return library.ports(self.model)
+
+
+@dataclass
+class Plant:
+    """The components of a grid, and how the case's buses and units map onto them."""
+
+    frequency: float
+    components: list[Component] = field(default_factory=list)
+    buses: dict[int, Component] = field(default_factory=dict)
+    loads: dict[int, Component] = field(default_factory=dict)
+    stars: dict[int, Component] = field(default_factory=dict)  # between a bus and its branches
+    branches: dict[BranchKey, Component] = field(default_factory=dict)
+    units: dict[str, Component] = field(default_factory=dict)  # by the case's name for the unit
+    inner_buses: dict[int, str] = field(default_factory=dict)  # filter buses, to their unit
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, component: Component) -> Component:
+        component.start = {"f": self.frequency, **component.start}
+        self.components.append(component)
+        return component
+
+
+def polar(magnitude: str, phasor: complex, angle: str = "angle0") -> dict[str, Value]:
+    """A phasor as two parameters, its angle in degrees."""
+    return {magnitude: abs(phasor), angle: math.degrees(cmath.phase(phasor))}
+
+
+def scalars(name: str, value: Value) -> Iterator[tuple[str, float]]:
+    """The FMU's scalar variables for a Modelica variable, with their values."""
+    if isinstance(value, tuple):
+        yield from ((f"{name}[{k}]", item) for k, item in enumerate(value, 1))
+    else:
+        yield name, value

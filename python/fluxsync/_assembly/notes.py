@@ -1,0 +1,73 @@
+"""Notes on what a plant holds that its case does not say."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from fluxsync._assembly.branches import key, transforms
+from fluxsync._assembly.layout import Layout
+from fluxsync.grid._messages import branch_name, listed
+
+if TYPE_CHECKING:
+    from fluxsync.scenarios import Setup
+
+
+def model_notes(setup: "Setup", layout: Layout, demand: Mapping[int, complex]) -> Iterator[str]:
+    """`demand` is the power that each bus's load would draw at 1 pu."""
+    inverters = [unit for unit in setup.units if unit.inverter]
+    if inner := [unit.generator.bus for unit in inverters if unit.name in layout.step_ups]:
+        yield (
+            f"An inverter's step-up transformer is delta-wye, so the voltage at "
+            f"{listed('bus', inner)} lags that of the power flow by 30 degrees."
+        )
+    if added := [unit.name for unit in inverters if unit.name not in layout.step_ups]:
+        meters = "" if layout.earlier else ", where p and q are measured"
+        yield (
+            f"A step-up transformer that the case does not list was added for "
+            f"{listed('unit', added)}; the power flow holds on its grid side{meters}."
+        )
+    yield from _mvar_at_the_start_only(setup)
+    if feeding := [bus for bus, power in demand.items() if power.real < 0]:
+        yield (
+            f"The negative load at {listed('bus', feeding)} is a current that follows the voltage."
+        )
+    if capacitors := [branch_name(b) for b in layout.present if key(b) in layout.capacitors]:
+        yield f"A series capacitor stands for {listed('branch', capacitors)}."
+    faults = [event for event in setup.scenario.events if event.kind == "fault"]
+    if any(fault.grounded and len(fault.phases) < 3 for fault in faults):
+        yield from _zero_sequence(setup, layout)
+
+
+def _mvar_at_the_start_only(setup: "Setup") -> Iterator[str]:
+    names = [
+        unit.name
+        for unit in setup.units
+        if unit.generator.role == "pq" and unit.generator.in_service and unit.blocks
+        if not unit.holds_mvar and unit.keys.hold_mvar is None
+        if not (unit.inverter and unit.inverter.control == "gfl")
+        if not any(block.files for block in unit.blocks)
+    ]
+    if names:
+        yield (
+            f"The case fixes the Mvar of {listed('unit', names)}, but after a disturbance the "
+            "control regulates the voltage. Set hold_mvar = true to keep the Mvar."
+        )
+
+
+def _zero_sequence(setup: "Setup", layout: Layout) -> Iterator[str]:
+    yield (
+        "The case has no zero-sequence data, so every line, transformer, load, machine and "
+        "source is grounded and has its positive-sequence impedance."
+    )
+    machines = {unit.generator.bus for unit in setup.units if unit.generator.kind == "machine"}
+    likely_deltas = [
+        branch_name(branch)
+        for branch in layout.present
+        if transforms(branch)
+        and (abs(branch.shift % 60 - 30) < 1 or machines & {branch.from_bus, branch.to_bus})
+    ]
+    if likely_deltas:
+        yield (
+            f"All the zero-sequence current passes through {listed('transformer', likely_deltas)}. "
+            "A machine's step-up, or one that shifts by 30 degrees, usually has a delta winding "
+            "that passes none."
+        )

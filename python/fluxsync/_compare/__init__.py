@@ -1,5 +1,0 @@
-"""Control laws side by side, on the same plant and the same work."""
-
-from fluxsync._compare.study import compare
-
-__all__ = ["compare"]

@@ -1,5 +1,0 @@
-"""The four grid-forming tests of MISO's BPM-015 Appendix H, as an engineering screen."""
-
-from fluxsync._comply.study import comply
-
-__all__ = ["comply"]

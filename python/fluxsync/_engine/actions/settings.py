@@ -1,0 +1,37 @@
+"""Changes of a unit's set-points, wind and sensors."""
+
+from collections.abc import Mapping
+
+from fluxsync._engine.actions.event_context import Action, EventContext, action
+from fluxsync._engine.actions.ramps import move
+from fluxsync.scenarios import _events as events
+from fluxsync.scenarios._units import checked
+
+
+@action.register
+def _set_point(event: events.SetPoint, context: EventContext) -> Action:
+    given = {"p_ref": event.mw, "q_ref": event.mvar, "v_ref": event.voltage}
+    return move(context, event, _targets(event, context, given), event.ramp)
+
+
+@action.register
+def _wind(event: events.Wind, context: EventContext) -> Action:
+    return move(context, event, _targets(event, context, {"wind": event.speed}), event.ramp)
+
+
+@action.register
+def _sensor(event: events.Sensor, context: EventContext) -> Action:
+    return move(context, event, _targets(event, context, event.errors))
+
+
+def _targets(
+    event: events.AtUnit, context: EventContext, given: Mapping[str, float | None]
+) -> dict[str, float]:
+    """The unit's signals that get a value, each checked against its range."""
+    unit = context.setup.unit(event.unit)
+    targets = {
+        context.signal(unit, key): value for key, value in given.items() if value is not None
+    }
+    for name, value in targets.items():
+        checked(context.signals.find(name).accepts, value, name)
+    return targets

@@ -1,0 +1,89 @@
+"""Disturbances that come from a source behind an impedance."""
+
+from collections.abc import Iterator
+
+from fluxsync._engine.actions.event_context import (
+    SAME_TIME,
+    Action,
+    EventContext,
+    Log,
+    action,
+    in_vain,
+)
+from fluxsync._engine.actions.ramps import approach, move
+from fluxsync._engine.signal_access import SignalAccess
+from fluxsync._errors import InputError
+from fluxsync.scenarios import _events as events
+
+
+@action.register
+def _phase_jump(event: events.PhaseJump, context: EventContext) -> Action:
+    unit = _source(event, context)
+    if event.degrees % 360 == 0:
+        context.notes.append(in_vain(event, f"{event.degrees:g} degrees leave the phase as it is"))
+
+    def act(access: SignalAccess, log: Log) -> Iterator[float]:
+        log(f"{unit} jumps {event.degrees:+g} degrees")
+        access.set(f"{unit}.shift", access.get(f"{unit}.shift") + event.degrees)
+        yield from ()
+
+    return act
+
+
+@action.register
+def _frequency_ramp(event: events.FrequencyRamp, context: EventContext) -> Action:
+    name = f"{_source(event, context)}.frequency"
+
+    def act(access: SignalAccess, log: Log) -> Iterator[float]:
+        log(f"{name} to {event.hz:g} Hz at {event.rate:g} Hz/s")
+        ramp = abs(event.hz - access.get(name)) / event.rate
+        yield from approach(access, context, event, {name: event.hz}, ramp)
+
+    return act
+
+
+@action.register
+def _voltage_sag(event: events.VoltageSag, context: EventContext) -> Action:
+    name = f"{_source(event, context)}.magnitude"
+    end = event.time + event.duration
+    others = [other.time for other in context.others(event, "unit")]
+    if any(event.time <= time < end - SAME_TIME for time in others):
+        raise InputError(f"another sag of {event.unit} begins before this one ends at {end:g} s.")
+    followed = any(abs(time - end) <= SAME_TIME for time in others)
+
+    def act(access: SignalAccess, log: Log) -> Iterator[float]:
+        log(f"{name} to {event.voltage:g} for {event.duration:g} s")
+        if access.get(name) == event.voltage == 1:
+            access.note(in_vain(event, "a voltage of 1 is the source's own"))
+        access.set(name, event.voltage)
+        if not followed:
+            yield end
+            log(f"{name} back to 1")
+            access.set(name, 1.0)
+
+    return act
+
+
+@action.register
+def _grid_strength(event: events.GridStrength, context: EventContext) -> Action:
+    return move(context, event, {f"{_source(event, context)}.scr": event.scr})
+
+
+def _source(event: events.AtUnit, context: EventContext) -> str:
+    """The name of the event's unit, which must be a source."""
+    unit = context.setup.unit(event.unit)
+    if unit.generator.kind != "source":
+        raise InputError(
+            f'{unit.name} is a {unit.generator.kind}; this event needs a unit of kind "source".'
+        )
+    switchings = sorted(
+        (other.time, order, other.kind)
+        for order, other in enumerate(context.setup.scenario.events)
+        if isinstance(other, events.Trip | events.Connect) and other.unit == event.unit
+    )
+    last_time, _, last = switchings[-1] if switchings else (-1, 0, "")
+    if last_time < event.time and (last == "trip" or not (last or unit.generator.in_service)):
+        context.notes.append(
+            in_vain(event, f"the scenario leaves {unit.name} disconnected by then")
+        )
+    return unit.name

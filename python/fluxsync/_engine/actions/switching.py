@@ -1,0 +1,150 @@
+"""Tripping and connecting units and branches."""
+
+import cmath
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fluxsync._assembly import branches
+from fluxsync._engine.actions.event_context import (
+    RAMP_STEP,
+    Action,
+    EventContext,
+    Log,
+    action,
+    in_vain,
+)
+from fluxsync._engine.signal_access import SignalAccess
+from fluxsync._engine.wiring import DELTA_LAG
+from fluxsync._errors import InputError
+from fluxsync.control._frames import space_vector
+from fluxsync.grid._messages import branch_name
+from fluxsync.scenarios import _events as events
+
+WATCH = 0.1  # s over which the slip is measured; the watch begins this long before the event
+_SHORTEST_WATCH = 0.02  # s; over less, ripple would pass for slip
+_SLIP = 0.2  # Hz, where the event names none
+_DEAD = 0.1  # pu; below this voltage a side has nothing to fall out of step with
+
+
+@dataclass(frozen=True)
+class Breaker:
+    """A breaker, and the three-phase FMU variables that its synchro-check compares."""
+
+    label: str
+    signal: str
+    near: str
+    far: str
+    lead: complex  # direction of near against far when the two are in step
+    within: float  # degrees, where the event names none
+
+    def angle(self, access: SignalAccess) -> float | None:
+        """Degrees by which the near side is ahead of being in step; None if a side is dead."""
+        near, far = (
+            space_vector(*access.engine.read(*(f"{name}[{k}]" for k in (1, 2, 3))))
+            for name in (self.near, self.far)
+        )
+        if min(abs(near), abs(far)) < _DEAD:
+            return None
+        return math.degrees(cmath.phase(near / far / self.lead))
+
+
+@action.register
+def _trip(event: events.Trip, context: EventContext) -> Action:
+    breaker = _breaker(event, context)
+
+    def act(access: SignalAccess, log: Log) -> Iterator[float]:
+        log(f"{breaker.label} trips")
+        awaited = isinstance(context.in_charge.get(breaker.signal), events.Connect)
+        if not access.get(breaker.signal) and not awaited:
+            access.note(in_vain(event, f"the breaker of {breaker.label} is open already"))
+        context.in_charge[breaker.signal] = event
+        access.set(breaker.signal, False)
+        yield from ()
+
+    return act
+
+
+class SynchroCheck:
+    """Follows the angle across a breaker, and from its recent course the slip."""
+
+    def __init__(self, breaker: Breaker, event: events.Connect) -> None:
+        self._breaker = breaker
+        self._within = event.within or breaker.within
+        self._most_slip = event.slip or (_SLIP if self._within < 180 else math.inf)
+        self._course: deque[tuple[float, float]] = deque(maxlen=round(WATCH / RAMP_STEP) + 1)
+        self._angle = self._slip = 0.0
+
+    def permits(self, access: SignalAccess) -> bool:
+        """Take a reading, and say whether the breaker may close now."""
+        angle, now = self._breaker.angle(access), access.engine.time
+        self._angle, self._slip = angle or 0.0, 0.0
+        if angle is None:
+            self._course.clear()
+            return True
+        last = self._course[-1][1] if self._course else angle
+        self._course.append((now, last + math.remainder(angle - last, 360)))
+        then, earlier = self._course[0]
+        if now - then >= _SHORTEST_WATCH:
+            self._slip = (self._course[-1][1] - earlier) / 360 / (now - then)
+        return abs(angle) <= self._within and abs(self._slip) <= self._most_slip
+
+    def __str__(self) -> str:
+        return f"{self._angle:.1f} degrees and a slip of {self._slip:.2f} Hz"
+
+
+@action.register
+def _connect(event: events.Connect, context: EventContext) -> Action:
+    breaker = _breaker(event, context)
+    last_step = context.setup.scenario.duration - context.setup.step
+
+    def act(access: SignalAccess, log: Log) -> Iterator[float]:
+        check, engine = SynchroCheck(breaker, event), access.engine
+        pause = max(RAMP_STEP, engine.h)
+        while engine.time + 1.5 * pause < event.time:
+            check.permits(access)
+            yield engine.time + pause
+        yield event.time
+        context.in_charge[breaker.signal] = event
+        if access.get(breaker.signal):
+            access.note(in_vain(event, f"the breaker of {breaker.label} is closed already"))
+        waiting = warned = False
+        while not check.permits(access):
+            if not waiting:
+                log(f"{breaker.label} waits to connect, at {check}")
+            if not warned and engine.time + pause > last_step - engine.h / 2:
+                log(f"{breaker.label} has not connected, and is still at {check}")
+                access.note(in_vain(event, f"its synchro-check still waits at the end, at {check}"))
+                warned = True
+            waiting = True
+            yield engine.time + pause
+            if context.in_charge[breaker.signal] is not event:
+                log(f"{breaker.label} stops waiting, as a later event has its breaker")
+                return
+        log(f"{breaker.label} connects at {check}")
+        access.set(breaker.signal, True)
+
+    return act
+
+
+def _breaker(event: events.Switching, context: EventContext) -> Breaker:
+    if event.line:
+        return _of_branch(event.line, event.circuit, context)
+    unit = context.setup.unit(event.unit or "")
+    part = context.plant.units[unit.name]
+    near = f"{part.name}.source.e" if unit.generator.kind == "source" else f"{part.name}_v"
+    lead = DELTA_LAG if unit.inverter else 1
+    return Breaker(unit.name, f"{unit.name}.breaker", near, f"bus{part.pins['grid']}_v", lead, 10)
+
+
+def _of_branch(ends: list[int], circuit: str | None, context: EventContext) -> Breaker:
+    branch = branches.find_branch(context.setup.case, ends, circuit)
+    label = f"{'transformer' if branch.transformer else 'line'} {branch_name(branch)}"
+    for bus in ends:
+        if unit := context.plant.inner_buses.get(bus):
+            raise InputError(f'{label} is the step-up inside {unit}; give unit = "{unit}" instead.')
+    signal = f"{context.plant.branches[branches.key(branch)].name}.breaker"
+    lead = cmath.rect(1, math.radians(branch.shift))
+    # A standing angle across an open line of a meshed grid is normal, so it closes unchecked.
+    return Breaker(label, signal, f"bus{branch.from_bus}_v", f"bus{branch.to_bus}_v", lead, 180)

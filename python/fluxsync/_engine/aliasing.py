@@ -1,0 +1,50 @@
+"""A note for a record whose samples are too far apart for what the signals hold."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fluxsync.results._ripple import folded, lines_of
+from fluxsync.scenarios import Setup, UnitSetup
+
+_NOTICEABLE = 2e-3  # pu of rated current, in one line of the spectrum
+_HARMONICS = 50  # as far as power quality is measured
+
+
+def parameters_of(unit: UnitSetup) -> dict[str, Any]:
+    """All parameters of a unit's blocks, and those given for its plant."""
+    defaults = {key: value for block in unit.blocks for key, value in block.defaults.items()}
+    return {**defaults, **unit.control_values, **unit.plant_values}
+
+
+def alias_notes(setup: Setup, every: int) -> list[str]:
+    """What a record of one sample in `every` steps shows at a wrong frequency, and what to set."""
+    interval, nominal = every * setup.step, setup.case.frequency
+    limit = 0.5 / interval
+    found = [lines_of(parameters_of(unit), nominal) for unit in setup.units]
+    lines = list({id(each): each for each in found if each}.values())
+    hertz = np.concatenate([[], *(abs(each.carrier + each.order * nominal) for each in lines)])
+    sizes = np.concatenate([[], *(each.inductor for each in lines)])
+    lost = (hertz > limit) & (sizes > _NOTICEABLE)
+    highest = hertz[lost].max(initial=_HARMONICS * nominal)
+    if nominal >= limit:
+        effect = f"the {nominal:g} Hz waveforms appear at {folded(nominal, interval):.3g} Hz"
+    elif lost.any():
+        worst = np.where(lost, sizes, 0).argmax()
+        effect = (
+            f"switching ripple of about {100 * sizes[worst]:.2g} % of rated current at "
+            f"{hertz[worst]:.0f} Hz appears at {folded(hertz[worst], interval):.0f} Hz"
+        )
+    elif highest > limit and every > 1 and setup.scenario.events:
+        effect = f"any transient or harmonic above {limit:.4g} Hz appears at a lower frequency"
+    else:
+        return []
+    steps = math.floor(0.5 / (highest * setup.step))
+    advice = f"record.interval = {max(steps, 1) * setup.step:.6g}"
+    if not steps:
+        advice = f"step and record.interval to {0.49 / highest:.1e}"
+    return [
+        f"The record aliases: with samples {interval:g} s apart, {effect}. "
+        f"For spectra and exports, set {advice} or less."
+    ]

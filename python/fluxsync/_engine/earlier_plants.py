@@ -1,0 +1,47 @@
+"""Run a plant that release 0.1.0 exported, which turned some cases into other circuits.
+
+It made a unit's only line its step-up transformer, left no negative leg in a star, did not fit the
+stray capacitances to the grid, and measured every inverter's power at the filter bus.
+"""
+
+import math
+from dataclasses import replace
+
+from fluxsync._assembly.model import Plant, scalars
+from fluxsync._engine.fmu import PlantInstance
+from fluxsync._engine.preparation import Preparation, prepare
+from fluxsync._errors import InputError
+from fluxsync.scenarios import Setup
+
+_NOTE = (
+    "The FMU holds the circuit that release 0.1.0 made of this case, so the run follows that. "
+    "Export the plant again to get today's lines, star legs, stray capacitances and meters."
+)
+
+
+def fitted_to(fmu: PlantInstance, setup: Setup, ready: Preparation) -> tuple[Setup, Preparation]:
+    """The scenario under that release's rules if they fit the FMU better, and else as it is."""
+    meters = (v.start for name, v in fmu.variables.items() if name.endswith(".meter_at_grid"))
+    is_later = any(float(start or 0) for start in meters)
+    if is_later or (misfit := _misfit(fmu, ready.plant)) == (0, 0):
+        return setup, ready
+    units = tuple(unit.without_mvar_order() for unit in setup.units)
+    earlier = replace(setup, units=units, notes=(*setup.notes, _NOTE), earlier_circuit=True)
+    try:
+        prepared = prepare(earlier)
+    except InputError:
+        return setup, ready
+    return (earlier, prepared) if _misfit(fmu, prepared.plant) < misfit else (setup, ready)
+
+
+def _misfit(fmu: PlantInstance, plant: Plant) -> tuple[int, int]:
+    """How many of the plant's design parameters the FMU lacks, and how many it has otherwise."""
+    missing = different = 0
+    for component in plant.components:
+        for key, values in component.design.items():
+            for name, value in scalars(f"{component.name}.{key}", values):
+                if name not in fmu.variables:
+                    missing += 1
+                elif (start := fmu.variables[name].start) is not None:
+                    different += not math.isclose(float(start), value, rel_tol=1e-6)
+    return missing, different

@@ -1,0 +1,185 @@
+"""One model-exchange instance of a plant FMU, addressed by variable name."""
+
+import ctypes
+import weakref
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from fmpy import read_model_description
+from fmpy.fmi1 import FMICallException
+from fmpy.fmi2 import FMU2Model
+
+from fluxsync._engine.fmu_messages import Messages
+from fluxsync._engine.kernel import Fmi
+from fluxsync._errors import InputError, SimulationError, unknown
+
+_MAX_EVENT_ITERATIONS = 100
+_TROUBLE = ("logStatusWarning", "logStatusDiscard", "logStatusError", "logStatusFatal")
+
+
+class _EndRequestedError(Exception):
+    """The FMU has set terminateSimulation in an event."""
+
+
+class PlantInstance:
+    """Loads the FMU unzipped in `directory`. `label` names it in messages."""
+
+    def __init__(self, directory: Path, label: str) -> None:
+        self.label = label
+        self.description = read_model_description(str(directory), validate=False)
+        if self.description.fmiVersion != "2.0" or self.description.modelExchange is None:
+            raise InputError(f"{label} is not an FMI 2.0 FMU for model exchange.")
+        self.variables = {v.name: v for v in self.description.modelVariables}
+        self.states = [d.variable.derivative for d in self.description.derivatives]
+        self.next_event_time = float("inf")
+        self._messages = Messages(self.description.modelVariables)
+        self._may_print = not (self.description.generationTool or "").startswith("fluxsync")
+        try:
+            self._fmu = FMU2Model(
+                guid=self.description.guid,
+                unzipDirectory=str(directory),
+                modelIdentifier=self.description.modelExchange.modelIdentifier,
+                instanceName=self._messages.name,
+            )
+            self._fmu.instantiate(callbacks=self._messages.callbacks)
+        except Exception as error:  # fmpy raises nothing narrower
+            raise InputError(f"{label} cannot be loaded: {error} {self.messages()}") from None
+        self.close = weakref.finalize(self, self._fmu.freeInstance)
+        if categories := [c.name for c in self.description.logCategories if c.name in _TROUBLE]:
+            with suppress(FMICallException):  # it can run without them
+                self._fmu.setDebugLogging(True, categories)
+
+    def addresses(self, completed_step: bool) -> Fmi:
+        def address(name: str) -> int:
+            return ctypes.cast(getattr(self._fmu.dll, f"fmi2{name}"), ctypes.c_void_p).value or 0
+
+        needed = (
+            completed_step and not self.description.modelExchange.completedIntegratorStepNotNeeded
+        )
+        names = ("SetTime", "SetContinuousStates", "GetReal", "SetReal", "GetDerivatives")
+        functions = [address(name) for name in (*names, "GetEventIndicators")]
+        last = address("CompletedIntegratorStep") if needed else 0
+        return Fmi._make([self._fmu.component, *functions, last])
+
+    def references(self, names: Sequence[str]) -> np.ndarray:
+        """The value references of Real variables. One that the FMU lacks is named."""
+        for name in names:
+            if name not in self.variables or self.variables[name].type != "Real":
+                reals = [v.name for v in self.variables.values() if v.type == "Real"]
+                problem = unknown("Real variable", name, reals).partition(" Choices:")[0]
+                raise InputError(f"{self.label} lacks what the scenario needs: {problem}")
+        return np.array([self.variables[name].valueReference for name in names], np.uint32)
+
+    def get(self, *names: str) -> list[float]:
+        with self._calling():
+            return self._fmu.getReal(self.references(names).tolist())
+
+    def set(self, values: Mapping[str, float]) -> None:
+        with self._calling():
+            self._set(values)
+
+    def initialize(self, parameters: Mapping[str, float], inputs: Mapping[str, float]) -> None:
+        """Set the values, and bring the instance into continuous-time mode at time zero."""
+        self.references([*inputs, *parameters])
+        for name in parameters:
+            if self.variables[name].causality != "parameter":
+                raise InputError(f"{self.label}: {name} must be a parameter that can be set.")
+        with self._calling(overhear=True):
+            self._fmu.setupExperiment(startTime=0.0)
+            self._set(parameters)
+            self._fmu.enterInitializationMode()
+            self._set(inputs)  # the standard does not allow this any earlier
+            self._fmu.exitInitializationMode()
+            self._settle()
+
+    def handle_event(self, inputs: Mapping[str, float]) -> None:
+        """Run an event at the present time and states, with these new inputs."""
+        with self._calling(overhear=True):
+            self._fmu.enterEventMode()
+            self._set(inputs)
+            self._settle()
+
+    def place(self, time: float, x: np.ndarray) -> None:
+        with self._calling():
+            self._fmu.setTime(time)
+            self._fmu.setContinuousStates(_pointer(x), x.size)
+
+    def read_states(self) -> np.ndarray:
+        return self._read(self._fmu.getContinuousStates, len(self.states))
+
+    def read_indicators(self) -> np.ndarray:
+        return self._read(self._fmu.getEventIndicators, self.description.numberOfEventIndicators)
+
+    def derivatives(self, x: np.ndarray) -> np.ndarray:
+        """The derivatives at the states `x`, which the instance then keeps."""
+        with self._calling():
+            self._fmu.setContinuousStates(_pointer(x), x.size)
+        return self._read(self._fmu.getDerivatives, x.size)
+
+    def state_dependencies(self) -> list[list[int] | None]:
+        """The states that each derivative depends on, or None where the FMU does not say."""
+        position = {state.name: k for k, state in enumerate(self.states)}
+        return [
+            None
+            if unknown.dependencies is None
+            else sorted({position[v.name] for v in unknown.dependencies if v.name in position})
+            for unknown in self.description.derivatives
+        ]
+
+    def messages(self) -> str:
+        """The FMU's own last words."""
+        return str(self._messages)
+
+    def cause_of_failure(self) -> str:
+        """The messages after a call that failed. One that may print them is made to fail again."""
+        if self._may_print:
+            first = next(v for v in self.variables.values() if v.type == "Real")
+            values = np.zeros(len(self.states))
+            with suppress(FMICallException), self._messages.overhearing():
+                self._fmu.getReal([first.valueReference])
+                self._fmu.getDerivatives(_pointer(values), values.size)
+                self._fmu.completedIntegratorStep()
+        return self.messages()
+
+    def _set(self, values: Mapping[str, float]) -> None:
+        self._fmu.setReal(self.references(list(values)).tolist(), list(values.values()))
+
+    def _read(self, function: Any, size: int) -> np.ndarray:
+        values = np.zeros(size)
+        if size:
+            with self._calling():
+                function(_pointer(values), size)
+        return values
+
+    def _settle(self) -> None:
+        for _ in range(_MAX_EVENT_ITERATIONS):
+            again, terminate, _, _, timed, time = self._fmu.newDiscreteStates()
+            if terminate:
+                raise _EndRequestedError
+            if not again:
+                self.next_event_time = time if timed else float("inf")
+                self._fmu.enterContinuousTimeMode()
+                return
+        raise SimulationError(f"an event of {self.label} does not settle.")
+
+    @contextmanager
+    def _calling(self, overhear: bool = False) -> Iterator[None]:
+        """Turn a failed call into an error with its cause. Overhearing is too slow for most."""
+        if not self.close.alive:
+            raise SimulationError("the simulation has been closed.")
+        overheard = overhear and self._may_print
+        try:
+            with self._messages.overhearing() if overheard else nullcontext():
+                yield
+        except _EndRequestedError:
+            raise SimulationError(f"{self.label} asked to end the run. {self.messages()}") from None
+        except FMICallException as error:
+            cause = self.messages() if overheard else self.cause_of_failure()
+            raise SimulationError(f"{self.label} failed: {error} {cause}") from None
+
+
+def _pointer(values: np.ndarray) -> Any:
+    return (ctypes.c_double * values.size).from_buffer(values.data)  # far quicker than data_as

@@ -1,9 +1,0 @@
-"""Pick out the notes of a run that a study made of many runs should pass on."""
-
-from fluxsync._results.reader import Result
-
-STEP_NOTE = "The step of"  # how a note on a step that is too long begins
-
-
-def notes_on_step(result: Result) -> list[str]:
-    return [note for note in result.metadata.get("notes", []) if note.startswith(STEP_NOTE)]

@@ -1,6 +1,0 @@
-"""Studies that run one scenario many times: sweeps, and the search for the clearing time."""
-
-from fluxsync._sweep.clearing import critical_clearing_time
-from fluxsync._sweep.study import sweep
-
-__all__ = ["critical_clearing_time", "sweep"]

@@ -1,0 +1,110 @@
+"""Refuse grids that cannot exist, whichever file they came from."""
+
+import re
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator
+from typing import TypeVar
+
+from fluxsync._errors import InputError, unknown
+from fluxsync.grid._case import Case, Generator
+from fluxsync.grid._messages import branch_name
+
+MAX_BUSES = 20_000
+TOO_MANY_BUSES = f"the case has more than the limit of {MAX_BUSES:,} buses."
+
+_Item = TypeVar("_Item", bound=Hashable)
+_HUGE = 1e9
+# The values that a field can take, and the unit that a value outside them has probably missed.
+_RANGES = {
+    "base_mva": (1e-6, 1e6, " MVA"),
+    "frequency": (10, 1000, " Hz"),
+    "number": (1, 999_999_999, ""),
+    "kv": (0, 1e4, " kV"),
+    "mva": (1e-6, _HUGE, " MVA"),
+    "tap": (0.1, 10, " pu"),
+    "voltage": (0.5, 1.5, " pu"),
+}
+
+
+def check(case: Case, source: object) -> None:
+    """Raise an InputError that names `source` and the first fault of `case`, if it has one."""
+    for fault in _faults(case):
+        raise InputError(f"{source}: {fault}")
+
+
+def _faults(case: Case) -> Iterator[str]:
+    if len(case.buses) > MAX_BUSES:
+        yield TOO_MANY_BUSES
+    if not case.buses:
+        yield "the case has no buses."
+    yield from _out_of_range("the case", case, "base_mva", "frequency")
+    for bus in case.buses:
+        yield from _out_of_range(f"bus {bus.number}", bus, "number", "kv")
+    for number in _repeated(bus.number for bus in case.buses):
+        yield f"bus {number} is defined twice."
+    numbers = dict.fromkeys(bus.number for bus in case.buses)
+
+    def missing(what: str, *buses: int) -> Iterator[str]:
+        return (f"{what}: {unknown('bus', bus, numbers)}" for bus in buses if bus not in numbers)
+
+    for branch in case.branches:
+        what = f"branch {branch_name(branch)}"
+        yield from missing(what, branch.from_bus, branch.to_bus)
+        yield from _out_of_range(what, branch, "r", "x", "b", "tap", "shift")
+        if branch.from_bus == branch.to_bus:
+            yield f"{what} joins a bus to itself."
+    for near, far, circuit in _repeated(
+        (*sorted((branch.from_bus, branch.to_bus)), branch.circuit) for branch in case.branches
+    ):
+        yield f"two branches between buses {near} and {far} are both circuit {circuit!r}."
+    for noun, items in (("load", case.loads), ("shunt", case.shunts)):
+        for item in items:
+            yield from missing(f"a {noun}", item.bus)
+            yield from _out_of_range(f"the {noun} at bus {item.bus}", item, "mw", "mvar")
+    for unit in case.generators:
+        yield from missing(f"generator {unit.name}", unit.bus)
+    yield from _generator_faults(case.generators)
+
+
+def _generator_faults(units: tuple[Generator, ...]) -> Iterator[str]:
+    for name in _repeated(unit.name for unit in units):
+        yield f"two generators are named {name!r}."
+    first: dict[tuple[str, int], Generator] = {}
+    for unit in units:
+        what = f"generator {unit.name}"
+        if not re.fullmatch(r"(?!(bus\d+|time)\Z)[a-z][a-z0-9_]{0,39}", unit.name):
+            yield (
+                f"{unit.name!r} cannot name a generator, because it starts the unit's signal "
+                "names. Use a letter and then up to 39 of a-z, 0-9 and _, but not time or bus<N>."
+            )
+        yield from _out_of_range(what, unit, "mva", "mw", "mvar", "angle")
+        low, high = unit.mvar_min, unit.mvar_max
+        if not (low <= high and low < _HUGE and high > -_HUGE):
+            yield f"{what}: the reactive limits {low:g} to {high:g} Mvar leave no range."
+        if not unit.regulates:
+            continue
+        yield from _out_of_range(what, unit, "voltage")
+        if (other := first.setdefault(("held_bus", unit.bus), unit)).held_bus != unit.held_bus:
+            yield (
+                f"generators {other.name} and {unit.name} share bus {unit.bus} but regulate "
+                f"buses {other.held_bus} and {unit.held_bus}."
+            )
+        for key in ("voltage", "angle") if unit.role == "slack" else ("voltage",):
+            other = first.setdefault((key, unit.bus), unit)
+            if getattr(other, key) != getattr(unit, key):
+                yield (
+                    f"generators {other.name} and {unit.name} share bus {unit.bus} but set its "
+                    f"{key} to {getattr(other, key):g} and {getattr(unit, key):g}."
+                )
+
+
+def _out_of_range(what: str, item: object, *keys: str) -> Iterator[str]:
+    for key in keys:
+        low, high, unit = _RANGES.get(key, (-_HUGE, _HUGE, ""))
+        value = getattr(item, key)
+        if not low <= value <= high:
+            yield f"{what}: {key} is {value}, but must be from {low:.9g} to {high:.9g}{unit}."
+
+
+def _repeated(items: Iterable[_Item]) -> list[_Item]:
+    return [item for item, count in Counter(items).items() if count > 1]

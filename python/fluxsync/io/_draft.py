@@ -1,0 +1,93 @@
+"""The last step of reading a case: check it, make it solvable, and note what is odd."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from fluxsync.grid import _topology as topology
+from fluxsync.grid._case import Case, Generator, Load, PowerFlow
+from fluxsync.grid._checks import check
+from fluxsync.grid._messages import branch_name, listed, with_notes
+from fluxsync.grid._solver import stores_solution
+from fluxsync.io._ratings import with_fitting_ratings
+from fluxsync.io._settling import STORED_GAP, Pending, settle
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A case as its file gave it. A TOML case may still change it before it is finished."""
+
+    case: Case
+    imported: bool = False  # from MATPOWER or PSS/E, perhaps as the base of a TOML case
+    open_ratings: frozenset[str] = frozenset()  # generators whose rating may be raised
+    current_loads: tuple[Load, ...] = ()  # constant-current loads, as their power at 1 pu
+    # Converters that hold a voltage within their limits. Each becomes a load of its solved Mvar.
+    compensators: tuple[Generator, ...] = ()
+    swing_buses: Mapping[int, complex] = field(default_factory=dict)  # type 3, with their voltage
+    frequency_assumed: bool = False
+    edited: bool = False  # by a TOML case, so that the stored voltages need no longer hold
+
+
+def finish(draft: Draft, source: Path, reactive_limits: bool) -> Case:
+    """Turn a draft into a checked case. Only imported data make this solve the power flow."""
+    # Current loads count as their power at 1 pu until they are settled.
+    case = replace(draft.case, loads=draft.case.loads + draft.current_loads)
+    with with_notes(lambda: case.notes):
+        check(case, source)
+        if draft.imported:
+            case = topology.with_slack_units(case, draft.swing_buses)
+            check(case, source)
+    case = topology.without_dead_buses(case, keep_units=not draft.imported)
+    case = topology.with_short_ties(topology.with_workable_control(case))
+    if draft.frequency_assumed:
+        case = case.noting(
+            f"The file gives no frequency, so {case.frequency:g} Hz is assumed. "
+            "A TOML case with this file as its base can set another."
+        )
+    for key, word in (("r", "resistance"), ("x", "reactance")):
+        if names := [branch_name(b) for b in case.branches if getattr(b, key) < 0]:
+            case = case.noting(f"The series {word} is negative in {listed('branch', names)}.")
+    if not draft.imported:
+        return case
+    case, flow = settle(case, Pending(draft.current_loads, draft.compensators), reactive_limits)
+    case = case.noting(*_fixed_mvar_notes(case, flow))
+    added = {unit.name for unit in case.generators} - {unit.name for unit in draft.case.generators}
+    case = with_fitting_ratings(case, flow, draft.open_ratings | added, reactive_limits)
+    return (
+        case if draft.edited else case.noting(*_stored_solution_notes(case, flow, reactive_limits))
+    )
+
+
+def _fixed_mvar_notes(case: Case, flow: PowerFlow) -> list[str]:
+    """Name the units that hold a voltage although they have no reactive range."""
+    gaps = {
+        unit.name: abs(flow.power[unit.name].imag - unit.mvar_max)
+        for unit in case.generators
+        if unit.regulates and unit.role == "pv" and unit.mvar_min == unit.mvar_max
+    }
+    names = [name for name, gap in gaps.items() if gap > 1e-6 * case.base_mva]
+    if not names:
+        return []
+    return [
+        f"As in MATPOWER, units with QMAX = QMIN hold their voltage, and so miss that limit by up "
+        f"to {max(gaps.values()):.3g} Mvar: {listed('generator', names)}. "
+        "With reactive limits applied, they hold their Mvar."
+    ]
+
+
+def _stored_solution_notes(case: Case, flow: PowerFlow, limits: bool) -> list[str]:
+    if not stores_solution(case.buses):
+        return []
+    gap, number = max(
+        (abs(flow.voltage[bus.number] - bus.stored_voltage), bus.number)
+        for bus in case.buses
+        if bus.stored_voltage
+    )
+    if gap <= STORED_GAP:
+        return []
+    ours, theirs = ("With", "without") if limits else ("Without", "with")
+    return [
+        f"{ours} reactive limits, the solved voltages differ from those in the file by up to "
+        f"{gap:.2g} pu (bus {number}). The file may have been solved {theirs} limits, or edited "
+        "since."
+    ]

@@ -1,0 +1,75 @@
+"""Find a case by name or path, and hand it to the reader for its format."""
+
+import os
+from pathlib import Path
+
+from fluxsync._errors import InputError, unknown
+from fluxsync._text import locate
+from fluxsync.grid._case import Case, PowerFlow
+from fluxsync.grid._solver import solve
+from fluxsync.io._draft import Draft, finish
+from fluxsync.io._matpower import read_matpower
+from fluxsync.io._psse import read_psse
+from fluxsync.io._toml import read_toml_case
+
+_BUILTIN = Path(__file__).with_name("builtin")
+_READERS = {".m": read_matpower, ".mat": read_matpower, ".raw": read_psse, ".rawx": read_psse}
+IMPORTED_SUFFIXES = tuple(_READERS)
+_SUFFIXES = (".toml", *IMPORTED_SUFFIXES)
+_MAX_BASES = 16
+
+
+def builtin_cases() -> list[str]:
+    """List the names of the cases that ship with fluxsync."""
+    return sorted(path.stem for path in _BUILTIN.glob("*.toml"))
+
+
+def load_case(
+    name_or_path: str | Path, base: Path | None = None, reactive_limits: bool = False
+) -> Case:
+    """Read a built-in case or a case file. A relative path starts from the folder `base`.
+
+    Ratings and constant-current loads depend on the power flow, so give the `reactive_limits`
+    with which the case will be solved.
+    """
+    path = _find(name_or_path, base)
+    return finish(_read(path, ()), path, reactive_limits)
+
+
+def powerflow(case: str | Path, *, reactive_limits: bool = False) -> PowerFlow:
+    """Solve the power flow of a built-in case or a TOML, MATPOWER or PSS/E file.
+
+    The result has `voltage` (complex pu by bus number), `power` (MW + j Mvar by generator name)
+    and `notes`, which name whatever was left out or approximated. With `reactive_limits`, a bus
+    whose generators run out of reactive power gives up its voltage set point.
+    """
+    return solve(load_case(case, None, reactive_limits), reactive_limits=reactive_limits)
+
+
+def _find(name_or_path: str | Path, folder: Path | None) -> Path:
+    name = str(name_or_path).strip()
+    if name.casefold() in builtin_cases():
+        return _BUILTIN / f"{name.casefold()}.toml"
+    path = locate(name_or_path, folder)
+    if path.suffix.casefold() in _SUFFIXES:
+        return path
+    if name and os.path.isdir(path):
+        raise InputError(f"{path}: this is a directory, not a case file.")
+    if name and (path.suffix or os.path.exists(path)):
+        raise InputError(f"{path}: {unknown('type of case file', path.suffix, _SUFFIXES)}")
+    files = ", ".join(_SUFFIXES)
+    raise InputError(f"{unknown('case', name, builtin_cases())}, or a file ({files})")
+
+
+def _read(path: Path, outer: tuple[str, ...]) -> Draft:
+    """Read one file. `outer` holds the files that lead to it through their `base` keys."""
+    if reader := _READERS.get(path.suffix.casefold()):
+        return reader(path)
+
+    def read_base(name: str) -> Draft:
+        here = os.path.realpath(path)
+        if here in outer or len(outer) >= _MAX_BASES:
+            raise InputError(f"the bases form a loop, or a chain of more than {_MAX_BASES}.")
+        return _read(_find(name, path.parent), (*outer, here))
+
+    return read_toml_case(path, read_base)

@@ -1,0 +1,228 @@
+"""Read fluxsync's own case format."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from fluxsync._errors import InputError, unknown
+from fluxsync._text import read_toml
+from fluxsync._validation import validate
+from fluxsync.grid._case import Branch, Bus, Case, Generator, Load, Shunt, UnitKind
+from fluxsync.grid._checks import MAX_BUSES, TOO_MANY_BUSES
+from fluxsync.io._draft import Draft
+from fluxsync.io._typed_buses import free_circuit
+
+_FOLDED = BeforeValidator(lambda word: word.strip().casefold() if isinstance(word, str) else word)
+_Positive = Annotated[float, Field(gt=0)]
+_Limit = Annotated[float, Field(allow_inf_nan=True)]
+# Each key on the left may stand for the one on the right, whose unit is a thousand times larger.
+_KILO_KEYS = {
+    "kw": "mw",
+    "kvar": "mvar",
+    "kva": "mva",
+    "kvar_min": "mvar_min",
+    "kvar_max": "mvar_max",
+    "base_kva": "base_mva",
+}
+_KILO = Field(None, exclude=True)
+_NOT_USED = {
+    "slack": ("mw", "mvar", "regulated_bus"),
+    "pv": ("mvar", "angle"),
+    "pq": ("voltage", "angle", "regulated_bus"),
+}
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="after")
+    def _in_mega_units(self) -> Self:
+        for kilo in sorted(self.model_fields_set & _KILO_KEYS.keys()):
+            if _KILO_KEYS[kilo] in self.model_fields_set:
+                raise ValueError(f"give {_KILO_KEYS[kilo]} or {kilo}, not both.")
+            setattr(self, _KILO_KEYS[kilo], getattr(self, kilo) / 1000)
+        return self
+
+
+class _Bus(_Table):
+    number: int
+    name: str = ""
+    kv: float = 0.0
+
+
+class _Branch(_Table):
+    from_bus: int = Field(alias="from")
+    to_bus: int = Field(alias="to")
+    r: float = 0.0
+    x: float
+    circuit: Annotated[str, BeforeValidator(lambda c: str(c) if type(c) is int else c)] = ""
+    in_service: bool = True
+
+
+class _Line(_Branch):
+    b: float = 0.0
+
+
+class _Transformer(_Branch):
+    mva: _Positive | None = None
+    kva: _Positive | None = _KILO
+    tap: _Positive = 1.0
+    shift: float = 0.0
+
+
+class _Power(_Table):
+    bus: int
+    mw: float = 0.0
+    mvar: float = 0.0
+    kw: float | None = _KILO
+    kvar: float | None = _KILO
+
+
+class _Generator(_Table):
+    """Only the keys that the file gives are used; the defaults are those of `Generator`."""
+
+    bus: int | None = None
+    mva: _Positive | None = None
+    kva: _Positive | None = _KILO
+    kind: Annotated[UnitKind, _FOLDED] | None = None
+    role: Annotated[Literal["slack", "pv", "pq"], _FOLDED] | None = None
+    mw: float | None = None
+    mvar: float | None = None
+    kw: float | None = _KILO
+    kvar: float | None = _KILO
+    voltage: _Positive | None = None
+    regulated_bus: int | None = None
+    angle: float | None = None
+    mvar_min: _Limit | None = None
+    mvar_max: _Limit | None = None
+    kvar_min: _Limit | None = _KILO
+    kvar_max: _Limit | None = _KILO
+    in_service: bool | None = None
+    settings: dict[str, Any] = {}
+
+
+class _File(_Table):
+    format: Literal[1] = 1
+    base: str | None = None
+    name: str | None = None
+    base_mva: _Positive | None = None
+    base_kva: _Positive | None = _KILO
+    frequency: _Positive | None = None
+    kind: Annotated[UnitKind, _FOLDED] | None = None
+    buses: list[_Bus] = []
+    lines: list[_Line] = []
+    transformers: list[_Transformer] = []
+    loads: list[_Power] = []
+    shunts: list[_Power] = []
+    generators: dict[str, _Generator] = {}
+
+
+def read_toml_case(path: Path, read_base: Callable[[str], Draft]) -> Draft:
+    """Read a TOML case file. `read_base` reads the case that its `base` key names."""
+    notes: list[str] = []
+    file = _parse(path, notes)
+    if file.base is None:
+        start = Draft(Case("", file.base_mva or 100.0, 60.0, (), (), ()))
+    else:
+        try:
+            start = read_base(file.base)
+        except InputError as error:
+            raise InputError(f"{path}: base: {error}") from None
+    old = start.case
+    if file.base_mva not in (None, old.base_mva):
+        raise InputError(f"{path}: base_mva must stay {old.base_mva:g}, as in its base.")
+    generators = _generators(file, old, path, notes)
+    case = Case(
+        name=file.name or path.stem,
+        base_mva=old.base_mva,
+        frequency=file.frequency or old.frequency,
+        buses=(*old.buses, *(Bus(**bus.model_dump()) for bus in file.buses)),
+        branches=(*old.branches, *_branches(file, old)),
+        generators=generators,
+        loads=(*old.loads, *(Load(**load.model_dump()) for load in file.loads)),
+        shunts=(*old.shunts, *(Shunt(**shunt.model_dump()) for shunt in file.shunts)),
+        notes=(*old.notes, *notes),
+    )
+    return replace(
+        start,
+        case=case,
+        open_ratings=start.open_ratings - {name for name, g in file.generators.items() if g.mva},
+        frequency_assumed=start.frequency_assumed and not file.frequency,
+        edited=True,
+    )
+
+
+def _parse(path: Path, notes: list[str]) -> _File:
+    table = read_toml(path, notes)
+    # Checked first, because a later format would otherwise be refused for its new keys.
+    if type(version := table.get("format")) is int and version > 1:
+        raise InputError(f"{path}: format {version} needs a later fluxsync; this one reads 1.")
+    if isinstance(buses := table.get("buses"), list) and len(buses) > MAX_BUSES:
+        raise InputError(f"{path}: {TOO_MANY_BUSES}")
+    if isinstance(table.get("generators"), list):
+        raise InputError(f"{path}: generators go by name, as in [generators.wpg1], not in a list.")
+    return validate(_File, table, path)
+
+
+def _branches(file: _File, old: Case) -> Iterator[Branch]:
+    taken: dict[frozenset[int], set[str]] = defaultdict(set)
+    entries = (*file.lines, *file.transformers)
+    every: tuple[Branch | _Branch, ...] = (*old.branches, *entries)
+    for named in every:
+        if named.circuit:
+            taken[frozenset((named.from_bus, named.to_bus))].add(named.circuit)
+    for entry in entries:
+        parallel = taken[frozenset((entry.from_bus, entry.to_bus))]
+        values = entry.model_dump()
+        scale = old.base_mva / (values.pop("mva", None) or old.base_mva)
+        circuit = entry.circuit or free_circuit(parallel)
+        parallel.add(circuit)
+        values.update(r=entry.r * scale, x=entry.x * scale, circuit=circuit)
+        yield Branch(**values, transformer=isinstance(entry, _Transformer))
+
+
+def _generators(file: _File, old: Case, path: Path, notes: list[str]) -> tuple[Generator, ...]:
+    """Change the base's generators key by key, and add those that it does not have."""
+    units = {unit.name: replace(unit, kind=file.kind or unit.kind) for unit in old.generators}
+    buses = [bus.number for bus in old.buses] + [bus.number for bus in file.buses]
+    for name, entry in file.generators.items():
+        given = entry.model_dump(exclude_unset=True)
+        if name not in units:
+            if entry.bus is None and old.generators:
+                choices = unknown("generator", name, (unit.name for unit in old.generators))
+                raise InputError(f"{path}: {choices}. A new one needs the keys bus and mva.")
+            if entry.bus is None or entry.mva is None:
+                key = "bus" if entry.bus is None else "mva"
+                raise InputError(f"{path}: generators.{name}: the key {key!r} is missing.")
+            units[name] = Generator(name, entry.bus, entry.mva, kind=file.kind or "wpg")
+        given["settings"] = {**units[name].settings, **entry.settings}
+        if given.keys() & {"voltage", "bus"}:  # a set point given here is for the unit's own bus
+            given.setdefault("regulated_bus", None)
+        if entry.regulated_bus is not None and entry.regulated_bus not in buses:
+            missing = unknown("bus", entry.regulated_bus, buses)
+            raise InputError(f"{path}: generators.{name}.regulated_bus: {missing}")
+        unit = units[name] = replace(units[name], **given)
+        no_range = unit.mvar_min == unit.mvar_max and given.keys() & {"mvar_min", "mvar_max"}
+        if unit.role == "pv" and no_range:
+            units[name] = replace(unit, role="pq", mvar=unit.mvar_max)
+            notes.append(
+                f"Generator {name} has no reactive range, so it holds {unit.mvar_max:g} Mvar and "
+                "not a voltage."
+            )
+    notes += _unused_keys(file, units)
+    return tuple(units.values())
+
+
+def _unused_keys(file: _File, units: Mapping[str, Generator]) -> Iterator[str]:
+    slacks = Counter(u.bus for u in units.values() if u.role == "slack" and u.in_service)
+    for name, entry in file.generators.items():
+        unit = units[name]
+        for key in _NOT_USED[unit.role]:
+            # Slack units that share a bus keep their dispatch.
+            if key in entry.model_fields_set and not (key == "mw" and slacks[unit.bus] > 1):
+                reason = "has none" if key == "regulated_bus" else "solves for it"
+                yield f"generators.{name}.{key} is not used: role {unit.role!r} {reason}."

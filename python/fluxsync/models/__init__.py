@@ -1,0 +1,1 @@
+"""The models of devices and of their controls, each in a file that describes it."""

@@ -1,0 +1,90 @@
+"""From a name, a file or a dictionary to a checked scenario."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fluxsync._errors import InputError, unknown
+from fluxsync._text import read_toml
+from fluxsync._validation import validate
+from fluxsync.io import builtin_cases
+from fluxsync.io._load import IMPORTED_SUFFIXES
+from fluxsync.scenarios._overrides import apply_override, clear_shadowing_keys
+from fluxsync.scenarios._schema import Scenario
+from fluxsync.scenarios._setup import Setup, set_up
+
+ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
+Overrides = Mapping[str, Any] | None
+
+_BUILT_IN = Path(__file__).with_name("builtin")
+_CASE_KEYS = {"base", "base_mva", "buses", "lines", "transformers", "shunts", "generators"}
+
+
+def built_in_scenarios() -> list[str]:
+    return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
+
+
+def load_scenario(
+    source: ScenarioSource, overrides: Overrides = None, label: str = "scenario"
+) -> Setup:
+    """Read, override and check a scenario. Nothing is compiled.
+
+    Files named in a scenario file are found from its folder; files named in a dictionary or an
+    override are found from the working directory. `label` names a dictionary in messages.
+    """
+    notes: list[str] = []
+    if isinstance(source, Mapping):
+        data, folder = plain(source), Path()
+    else:
+        path = _find(os.fspath(source))
+        data, label, folder = read_toml(path, notes), os.fspath(source), path.parent
+        if "case" not in data and _CASE_KEYS & data.keys():
+            raise _not_a_scenario(label)
+    notes += clear_shadowing_keys(data, overrides or {})
+    for key, value in (overrides or {}).items():
+        value = plain(value)
+        if key.casefold().endswith(("case", "control", "limiter")) and os.path.isfile(str(value)):
+            value = os.path.abspath(value)
+        apply_override(data, key, value)
+    _refuse_strayed(data, label)
+    return set_up(validate(Scenario, data, label), label, folder, notes)
+
+
+def _refuse_strayed(data: dict[str, Any], label: str) -> None:
+    """In TOML, a key that is typed below a [table] belongs to that table."""
+    units = data.get("units")
+    tables = {f"units.{name}": t for name, t in units.items()} if isinstance(units, dict) else {}
+    for place, table in (tables | {"record": data.get("record")}).items():
+        for key in ("case", "duration", "step"):
+            if key not in data and isinstance(table, dict) and key in table:
+                raise InputError(f"{label}: {key} is inside [{place}]; move it above all tables.")
+
+
+def _find(name: str) -> Path:
+    if name.casefold() in built_in_scenarios():
+        return _BUILT_IN / f"{name.casefold()}.toml"
+    path = Path(name)
+    if path.suffix.casefold() in IMPORTED_SUFFIXES or name.casefold() in builtin_cases():
+        raise _not_a_scenario(name)
+    if not path.suffix and len(path.parts) <= 1 and not os.path.exists(name):
+        raise InputError(f"{unknown('scenario', name, built_in_scenarios())}, or a TOML file.")
+    return path
+
+
+def _not_a_scenario(name: str) -> InputError:
+    return InputError(
+        f"{name} is a case, not a scenario. To run it, write a scenario file with the lines "
+        f"case = '{name}' and duration = 1.0, add any events, and run that file."
+    )
+
+
+def plain(value: Any) -> Any:
+    """A copy made of what TOML could hold, with keys in lower case as a file's would be."""
+    if isinstance(value, Mapping):
+        return {str(key).casefold(): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value

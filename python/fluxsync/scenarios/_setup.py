@@ -1,0 +1,111 @@
+"""A scenario joined to its case: every name resolved and every value checked."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from fluxsync._assembly.layout import lay_out
+from fluxsync._errors import InputError, error_context, unknown
+from fluxsync.grid import Case, Load
+from fluxsync.io import load_case
+from fluxsync.scenarios._events import AtUnit
+from fluxsync.scenarios._schema import ALL_UNITS, SHARED_KEYS, Scenario
+from fluxsync.scenarios._units import UnitSetup, built_in_keys, set_up_unit
+from fluxsync.scenarios._unused import unused_settings
+
+SWITCHED_STEP = 5e-6
+AVERAGED_STEP = 5e-5
+MIN_STEPS_PER_CARRIER = 4
+MAX_STEPS = 10**11
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Everything that a run needs to know before its plant is built."""
+
+    scenario: Scenario
+    label: str  # names the scenario in messages
+    case: Case  # with the scenario's dispatch and loads
+    units: tuple[UnitSetup, ...]
+    step: float
+    notes: tuple[str, ...]
+    earlier_circuit: bool = False  # lay it out as release 0.1.0 did, for an FMU from then
+
+    def unit(self, name: str) -> UnitSetup:
+        for unit in self.units:
+            if unit.name.casefold() == name.casefold():
+                return unit
+        raise InputError(unknown("unit", name, [unit.name for unit in self.units]))
+
+
+def set_up(scenario: Scenario, label: str, folder: Path, notes: list[str]) -> Setup:
+    with error_context(label):
+        case = load_case(scenario.case, folder, scenario.reactive_limits)
+        units = _units(scenario, case, folder)
+        case = replace(
+            case, generators=tuple(unit.generator for unit in units), loads=_loads(scenario, case)
+        )
+        step_ups = lay_out(case, scenario.events).step_ups
+        units = tuple(u if u.name in step_ups else u.behind_added_step_up() for u in units)
+        step = _step(scenario, units)
+    notes += unused_settings(scenario, units)
+    late = [event for event in scenario.events if event.time > scenario.duration]
+    notes += [f"The {e.kind} event at {e.time:g} s comes after the run's end." for e in late]
+    return Setup(scenario, label, case, units, step, tuple(notes))
+
+
+def _units(scenario: Scenario, case: Case, folder: Path) -> tuple[UnitSetup, ...]:
+    """Set up the generators in service, and those out of service that the scenario names."""
+    names = [generator.name.casefold() for generator in case.generators]
+    for name in scenario.units:
+        if name not in (*names, ALL_UNITS):
+            raise InputError(f"units: {unknown('unit', name, [*names, ALL_UNITS])}")
+    for_all = scenario.units.get(ALL_UNITS, {})
+    shared = scenario.model_dump(include=set(SHARED_KEYS), exclude_none=True)
+    named = {*scenario.units, *(e.unit for e in scenario.events if isinstance(e, AtUnit))}
+    sensed = {e.unit for e in scenario.events if isinstance(e, AtUnit) and str(e.kind) == "sensor"}
+    units = tuple(
+        set_up_unit(
+            generator, shared | for_all, scenario.units.get(name, {}), folder, name in sensed
+        )
+        for name, generator in zip(names, case.generators, strict=True)
+        if generator.in_service or name in named
+    )
+    accepted = dict.fromkeys(key for unit in units for key in unit.accepted_keys())
+    for key in for_all:
+        if key not in accepted and key not in built_in_keys():
+            raise InputError(f"units.{ALL_UNITS}: {unknown('key', key, accepted)}")
+    return units
+
+
+def _loads(scenario: Scenario, case: Case) -> tuple[Load, ...]:
+    loads = [load for load in case.loads if load.bus not in scenario.loads]
+    for bus, change in scenario.loads.items():
+        if bus not in (numbers := [b.number for b in case.buses]):
+            raise InputError(f"loads: {unknown('bus', bus, numbers)}")
+        old = [load for load in case.loads if load.bus == bus]
+        merged = Load(bus, sum(load.mw for load in old), sum(load.mvar for load in old))
+        loads.append(replace(merged, **change.model_dump(exclude_none=True)))
+    return tuple(loads)
+
+
+def _step(scenario: Scenario, units: tuple[UnitSetup, ...]) -> float:
+    carriers = [
+        unit.control_values.get("carrier_hz", block.defaults["carrier_hz"])
+        for unit in units
+        for block in unit.blocks
+        if "carrier_hz" in block.defaults
+    ]
+    step = scenario.step or (SWITCHED_STEP if carriers else AVERAGED_STEP)
+    if carriers and step * max(carriers) * MIN_STEPS_PER_CARRIER > 1:
+        raise InputError(
+            f"step: {step:g} s is too long for a {max(carriers):g} Hz carrier, which needs "
+            f'{MIN_STEPS_PER_CARRIER} steps a period. Shorten it, or set model = "averaged".'
+        )
+    steps = scenario.duration / step
+    if not 1 <= steps <= MAX_STEPS or not math.isfinite(steps):
+        raise InputError(
+            f"duration: {scenario.duration:g} s is {steps:.3g} steps of {step:g} s; "
+            f"a run takes from 1 to {MAX_STEPS:.0e}."
+        )
+    return step

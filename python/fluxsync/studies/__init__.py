@@ -1,0 +1,1 @@
+"""Studies that are made of runs or of a linearised run, and the types that they return."""

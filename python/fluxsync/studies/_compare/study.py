@@ -1,0 +1,100 @@
+"""The public `compare` function."""
+
+import os
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from fluxsync._errors import InputError, SimulationError, StorageError
+from fluxsync.control._blocks import LAWS
+from fluxsync.results import _output as output
+from fluxsync.results._folder_claims import claimed
+from fluxsync.scenarios import Overrides, load_scenario
+from fluxsync.studies._compare import measures, tables
+from fluxsync.studies._comply.subject import Subject, lift
+
+_FILES = ("compare.csv", "compare.md", "compare.png")
+_SCENARIO, _UNIT = "single-converter", "wpg1"
+# A limiter acts once a step, and overshoots by that step's travel: 0.06 pu at this one.
+_SHARED = {"limiter": "lbfc", "model": "averaged", "step": 1e-5}
+_MEASURES = {
+    "Stable SCR": measures.stable_ratios,
+    "Least-damped modes": measures.least_damped,
+    "Clearing time": measures.clearing_time,
+    "Fault current": measures.fault_current,
+    "Inrush": measures.inrush,
+}
+
+
+def compare(
+    controls: Sequence[str | os.PathLike[str]] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    overrides: Overrides = None,
+    compiler: str = "auto",
+    overwrite: bool = False,
+    progress: Callable[[float, float], None] | None = None,
+) -> list[dict[str, Any]]:
+    """Give control laws the same work on the same plant, and return a row of figures for each.
+
+    Args:
+        controls: Names of built-in laws and paths of controller files; by default every built-in.
+        out: The folder for compare.csv, compare.md and compare.png.
+        overrides: Dotted keys of the `single-converter` scenario, whose unit is the plant.
+        compiler: "auto", "openmodelica" or "embedded".
+        overwrite: Replace files that exist.
+        progress: Called with the number of measures taken and the number in all.
+    """
+    subjects = {name: _subject(name, overrides) for name in _names(controls, overrides)}
+    with claimed(out, _FILES, overwrite):
+        done, total = 0, len(subjects) * (1 + len(_MEASURES))
+
+        def count(more: int) -> None:
+            nonlocal done
+            done += more
+            if progress:
+                progress(done, total)
+
+        count(0)
+        rows = [_row(name, subject, compiler, count) for name, subject in subjects.items()]
+        if out is not None:
+            from fluxsync.studies._compare.figure import draw
+
+            contents = tables.compare_csv(rows), tables.markdown(rows), lambda: draw(rows)
+            output.write(out, dict(zip(_FILES, contents, strict=True)), overwrite)
+    return rows
+
+
+def _names(controls: Sequence[str | os.PathLike[str]] | None, overrides: Overrides) -> list[str]:
+    for key in overrides or ():
+        if key.casefold().rpartition(".")[2] == "control":
+            raise InputError(f"{key} would give every column one law; choose them with --control.")
+    if isinstance(controls, str | os.PathLike):
+        controls = [controls]
+    names = list(LAWS if controls is None else dict.fromkeys(os.fspath(c) for c in controls))
+    if not names:
+        raise InputError("there is no control law to compare.")
+    return names
+
+
+def _subject(control: str, overrides: Overrides) -> Subject:
+    setup = load_scenario(_SCENARIO, {**_SHARED, **(overrides or {}), "control": control})
+    return lift(setup, _UNIT)
+
+
+def _row(
+    name: str, subject: Subject, compiler: str, count: Callable[[int], None]
+) -> dict[str, Any]:
+    """A measure that cannot be taken leaves its cells empty, and its reason among the notes."""
+    row: dict[str, Any] = dict.fromkeys(tables.COLUMNS)
+    row |= {"control": name, "limiter": subject.settings["limiter"], "notes": {}}
+    row |= measures.compliance(subject, compiler)
+    count(1)
+    for title, measure in _MEASURES.items():
+        try:
+            row |= measure(subject, compiler)
+        except StorageError:
+            raise
+        except (InputError, SimulationError) as error:
+            row["notes"][title] = str(error)
+        count(1)
+    return row

@@ -1,0 +1,62 @@
+"""The unit under test, lifted out of its scenario with all its settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fluxsync._assembly.assemble import assemble
+from fluxsync._errors import InputError, error_context
+from fluxsync.control._files import names_file
+from fluxsync.models._kinds import KINDS
+from fluxsync.scenarios import Setup
+
+
+@dataclass(frozen=True)
+class Subject:
+    """An inverter, without its place in a power flow."""
+
+    name: str
+    kind: str
+    mva: float
+    frequency: float  # nominal, Hz
+    step: float  # s
+    settings: Mapping[str, Any]  # its scenario keys, with files by their absolute paths
+
+    def plant(self, key: str) -> float:
+        """A parameter of its plant, given or not."""
+        kind = KINDS[self.kind]
+        default = kind.sized(self.mva).get(key, kind.settings[key].default)
+        return float(self.settings.get(key, default))
+
+    @property
+    def rated_mw(self) -> float:
+        """Full power: what its turbine, or else its storage, can give without end."""
+        return min(self.mva, self.plant("turbine_mw" if self.kind == "wpg" else "storage_mw"))
+
+    def halved(self) -> "Subject":
+        """The same unit at half the rating."""
+        sized = {
+            key: self.settings[key] * 0.5 ** KINDS[self.kind].scaled.get(key, 1)
+            for key in KINDS[self.kind].sized(self.mva)
+            if key in self.settings
+        }
+        return replace(self, mva=self.mva / 2, settings={**self.settings, **sized})
+
+
+def lift(setup: Setup, name: str) -> Subject:
+    """The named unit. Its dispatch, breaker and remanence stay behind with its grid."""
+    with error_context(setup.label):
+        unit = setup.unit(name)
+        if unit.inverter is None:
+            raise InputError(f"{unit.name} is a {unit.generator.kind}; the tests need an inverter.")
+        design = assemble(setup).units[unit.name].design
+    settings = unit.inverter.model_dump(include={"control", "limiter", "model"})
+    files = (str(block.files[0].absolute()) for block in unit.blocks if block.files)
+    settings |= {key: next(files) for key in ("control", "limiter") if names_file(settings[key])}
+    settings |= {key: design[key] for key in ("x_transformer", "r_transformer") if key in design}
+    settings |= {**unit.plant_values, **unit.control_values}
+    settings.pop("ratio", None)  # a tap suits the voltages of its own grid
+    generator = unit.generator
+    return Subject(
+        unit.name, generator.kind, generator.mva, setup.case.frequency, setup.step, settings
+    )

@@ -1,0 +1,44 @@
+"""Find the controllers that act only at sampling instants, which have no continuous model."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import numpy as np
+
+from fluxsync._engine.controls import ControlSystem
+from fluxsync._engine.trial_steps import BlockCopy
+from fluxsync._errors import InputError
+
+_TRIALS = 600
+_SLOW_PACES = (2e-4, 5e-3)  # s; these find rates down to 2 Hz
+
+
+def sampled_blocks(controls: ControlSystem, step: float) -> list[str]:
+    """Words that name each sampled controller of a user, with its rate if the clock sets that."""
+    found = []
+    for block, placed in {each.block: each for each in controls.placed if each.block.files}.items():
+        copy = BlockCopy(controls, [placed])
+        for pace in (step / 8, *_SLOW_PACES):
+            with suppress(Exception), np.errstate(all="ignore"):  # the study meets any fault itself
+                if copy.sample_period(pace, _TRIALS):
+                    period = copy.clocked_period(pace, _TRIALS)
+                    rate = f" at {1 / period:.6g} Hz" if period else ""
+                    found.append(
+                        f"{block.files[0]} of {placed.unit.name} is a sampled controller{rate}"
+                    )
+                    break
+    return found
+
+
+@contextmanager
+def naming(sampled: list[str]) -> Iterator[None]:
+    """Where a controller is sampled, that is why a study fails, whichever state shows it."""
+    try:
+        yield
+    except InputError as error:
+        if not sampled:
+            raise
+        raise InputError(
+            f"{'; '.join(sampled)}. Small-signal studies need a continuous law: write its states' "
+            "rates into `dx`, and stand for its hold and delay by the unit's `delay`."
+        ) from error

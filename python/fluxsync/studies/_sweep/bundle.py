@@ -1,0 +1,137 @@
+"""A scenario packed with the files that it names, for a process that may not see them."""
+
+import copy
+import hashlib
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fluxsync._errors import InputError
+from fluxsync._text import locate, read_toml
+from fluxsync.control._files import from_file, names_file
+from fluxsync.io._load import builtin_cases
+from fluxsync.scenarios import ScenarioSource, Setup
+
+_BLOCK_KEYS = ("control", "limiter")
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """One of the user's files, as it was when the sweep began."""
+
+    path: str  # absolute, on the machine that packed it
+    original: str  # digest of the file there
+    content: bytes  # of the copy
+    place: str  # of the copy: a folder named after the content, and the file's own name
+    imported: bool = False  # by a controller file, so that this copy is not the one to name
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """A checked scenario, which names its files by the paths of `files`."""
+
+    scenario: dict[str, Any]
+    files: tuple[Enclosure, ...]
+
+    def portable(self) -> dict[str, Any]:
+        """The scenario with each file named by its content, which is alike on every machine."""
+        return self._renamed(lambda file: file.place)
+
+    def unpack(self, folder: Path) -> dict[str, Any]:
+        """A scenario that runs here. Unless the originals are at hand, copies go into `folder`."""
+        if all(map(_at_hand, self.files)):
+            return self.scenario
+        for file in self.files:
+            if not (target := folder / file.place).exists():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                target.write_bytes(file.content)
+        return self._renamed(lambda file: str(folder / file.place))
+
+    def _renamed(self, rename: Callable[[Enclosure], str]) -> dict[str, Any]:
+        names = {file.path: rename(file) for file in self.files if not file.imported}
+        scenario = copy.deepcopy(self.scenario)
+        for table in (scenario, *scenario.get("units", {}).values()):
+            for key in ("case", *_BLOCK_KEYS):
+                if isinstance(table.get(key), str):
+                    table[key] = names.get(table[key], table[key])
+        return scenario
+
+
+class Packer:
+    """Packs variants of the scenario `source`, and reads each file once."""
+
+    def __init__(self, source: ScenarioSource) -> None:
+        self._folder = Path() if isinstance(source, Mapping) else Path(source).parent
+        self._known: dict[str, list[Enclosure]] = {}
+
+    def pack(self, setup: Setup) -> Bundle:
+        scenario = setup.scenario.model_dump(exclude_unset=True, by_alias=True)
+        files = [*self._case(scenario["case"], self._folder)]
+        if files:
+            scenario["case"] = files[0].path
+        units = scenario.setdefault("units", {})
+        for unit in setup.units:
+            for key in _BLOCK_KEYS if unit.inverter else ():
+                if names_file(name := getattr(unit.inverter, key)):
+                    files += (code := self._code(name))
+                    units.setdefault(unit.name.casefold(), {})[key] = code[0].path
+        for table in (scenario, units.get("all", {})):
+            for key in _BLOCK_KEYS:
+                if names_file(table.get(key)):
+                    del table[key]  # the units that use the file now name it themselves
+        return Bundle(scenario, tuple(dict.fromkeys(files)))
+
+    def _code(self, name: str) -> list[Enclosure]:
+        """A controller file, and the files beside it that it imports. They share a folder."""
+        path = str((self._folder / name).absolute())
+        if path not in self._known:
+            main, *imported = from_file(Path(path)).files
+            names = {path: Path(path).name}
+            names |= {str(file): file.relative_to(main.parent).as_posix() for file in imported}
+            contents = {file: _read(file) for file in names}
+            folder = digest(repr([(names[file], contents[file]) for file in names]).encode())
+            self._known[path] = [
+                Enclosure(file, digest(content), content, f"{folder}/{names[file]}", file != path)
+                for file, content in contents.items()
+            ]
+        return self._known[path]
+
+    def _case(self, name: str, folder: Path) -> list[Enclosure]:
+        """A case file and the chain of its bases; nothing for a built-in case."""
+        if name.strip().casefold() in builtin_cases():
+            return []
+        path = str(locate(name, folder).absolute())
+        if path not in self._known:
+            table = read_toml(path) if path.casefold().endswith(".toml") else {}
+            bases = self._case(table["base"], Path(path).parent) if "base" in table else []
+            original = _read(path)
+            content = _with_base(table, f"../{bases[0].place}") if bases else original
+            place = f"{digest(content)}/{Path(path).name}"
+            self._known[path] = [Enclosure(path, digest(original), content, place), *bases]
+        return self._known[path]
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:32]
+
+
+def _with_base(case: dict[str, Any], base: str) -> bytes:
+    import tomli_w
+
+    return tomli_w.dumps(case | {"base": base}).encode()
+
+
+def _read(path: str) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def _at_hand(file: Enclosure) -> bool:
+    try:
+        return os.path.isfile(file.path) and digest(Path(file.path).read_bytes()) == file.original
+    except OSError:
+        return False

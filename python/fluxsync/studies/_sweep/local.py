@@ -1,0 +1,39 @@
+"""Runs on this machine's cores."""
+
+import os
+import queue
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+
+from fluxsync.studies._sweep.job import Job, Metrics
+from fluxsync.studies._sweep.worker import Worker, close_all
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run_locally(jobs: Sequence[Job], count: int) -> Generator[tuple[int, Metrics], None, None]:
+    """Yield each run's number and metrics as it ends. Closing the generator ends the workers."""
+    workers = [Worker() for _ in range(min(count, len(jobs)))]
+    idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+    for worker in workers:
+        idle.put(worker)
+
+    def run(job: Job) -> tuple[int, Metrics]:
+        worker = idle.get()
+        try:
+            return job.number, worker.run(job)
+        finally:
+            idle.put(worker)
+
+    threads = ThreadPoolExecutor(len(workers))
+    try:
+        for future in as_completed([threads.submit(run, job) for job in jobs]):
+            yield future.result()
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        close_all(workers)
+        threads.shutdown()

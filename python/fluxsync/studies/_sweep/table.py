@@ -1,0 +1,153 @@
+"""A sweep's rows: as dictionaries, as CSV, and as a short table for the terminal."""
+
+import csv
+import json
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fluxsync._text import excerpt
+from fluxsync.grid._messages import listed
+from fluxsync.results._files import staged
+from fluxsync.results._formats.csv import inert
+from fluxsync.results._readable import number, significant
+from fluxsync.studies._sweep.job import NOTE_BREAK, RUN_COLUMNS, Metrics
+from fluxsync.studies._sweep.plan import Run
+
+Row = dict[str, Any]
+_ROWS_SHOWN = 60
+_REASONS_SHOWN = 10
+
+
+class Worst(NamedTuple):
+    """A unit's metric, for the unit in which it is most extreme."""
+
+    column: str
+    pick: Callable[..., Any]
+    heading: str
+    unit: str
+    decimals: int
+
+    def of(self, row: Row) -> float | None:
+        metrics = list(row.items())[list(row).index(RUN_COLUMNS[0]) :]
+        ending = f".{self.column}"
+        found = (value for key, value in metrics if key.endswith(ending) and value is not None)
+        return self.pick(found, default=None)
+
+
+HEADLINES = (
+    Worst("il_peak", max, "peak il", "pu", 2),
+    Worst("vdc_min", min, "Vdc min", "V", 0),
+    Worst("vdc_max", max, "Vdc max", "V", 0),
+    Worst("frequency_min", min, "f min", "Hz", 3),
+    Worst("frequency_max", max, "f max", "Hz", 3),
+)
+
+
+def rows_of(runs: Sequence[Run], ended: Mapping[int, Metrics]) -> list[Row]:
+    """A row for each run that has ended, in order, and all with the same columns."""
+    done = [run for run in runs if run.number in ended]
+    blank = dict.fromkeys(RUN_COLUMNS) | {key: None for run in done for key in ended[run.number]}
+    return [{"run": run.number, **run.values, **blank, **ended[run.number]} for run in done]
+
+
+def varied_keys(row: Row) -> list[str]:
+    return list(row)[1 : list(row).index(RUN_COLUMNS[0])]
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Sequence[Row]) -> None:
+    with (
+        staged(path, overwrite=True) as draft,
+        draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        writer = csv.writer(file)
+        writer.writerow(map(_cell, columns))
+        writer.writerows([_cell(row[column]) for column in columns] for row in rows)
+
+
+def as_text(value: Any) -> str:
+    """A scenario value, much as one would type it."""
+    return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
+
+
+def format_sweep(rows: Sequence[Row]) -> str:
+    """The first rows with their worst unit's figures, then the reasons and a tally."""
+    keys = varied_keys(rows[0])
+    headings = [excerpt(key, 40) for key in keys]
+    lines = [
+        [
+            "run",
+            *headings,
+            "status",
+            "synchronism",
+            "settling",
+            "swing",
+            *(h.heading for h in HEADLINES),
+        ],
+        ["", *[""] * len(keys), "", "", "", "deg", *(h.unit for h in HEADLINES)],
+    ]
+    for row in rows[:_ROWS_SHOWN]:
+        lines.append(
+            [
+                str(row["run"]),
+                *(excerpt(as_text(row[key]), 24) for key in keys),
+                row["status"],
+                row["synchronism"] or "-",
+                row["settling"] or "-",
+                number(row["swing"], 1),
+                *(significant(worst.of(row), worst.decimals) for worst in HEADLINES),
+            ]
+        )
+    text = [*aligned(lines), *_more(len(rows) - _ROWS_SHOWN, "rows")]
+    if reasons := [f"run {row['run']}: {why}" for row in rows if (why := _reason(row))]:
+        text += ["", *reasons[:_REASONS_SHOWN], *_more(len(reasons) - _REASONS_SHOWN, "reasons")]
+    if notes := _notes(rows):
+        text += [
+            "",
+            "Notes:",
+            *notes[:_REASONS_SHOWN],
+            *_more(len(notes) - _REASONS_SHOWN, "notes"),
+        ]
+    tally = f"Runs: {_counted(rows, 'status')}. Synchronism: {_counted(rows, 'synchronism')}."
+    tally += f" Settling: {_counted(rows, 'settling')}."
+    return "\n".join([*text, "", tally, "Each figure is the extreme over all units."])
+
+
+def aligned(lines: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return ["  ".join(map(str.rjust, line, widths)).rstrip() for line in lines]
+
+
+def _reason(row: Row) -> str:
+    """Why a run failed, fell out of step, oscillates or is out of range."""
+    unsettled = row["settling"] in ("oscillating", "out_of_range") and row["status"] == "complete"
+    parts = (row["reason"], unsettled and row["settling_reason"])
+    return "; ".join(excerpt(part, 200) for part in parts if part)
+
+
+def _notes(rows: Sequence[Row]) -> list[str]:
+    """Each note once, with the runs that have it. Those of only some runs come first."""
+    runs: dict[str, list[int]] = {}
+    for row in rows:
+        for note in filter(None, (row["notes"] or "").split(NOTE_BREAK)):
+            runs.setdefault(note, []).append(row["run"])
+    whose = {note: listed("run", found) for note, found in runs.items() if len(found) < len(rows)}
+    whose |= {note: "all runs" for note in runs if note not in whose}
+    return [f"  {label}: {excerpt(note, 400)}" for note, label in whose.items()]
+
+
+def _cell(value: Any) -> Any:
+    """Numbers stay numbers; text is kept from being read as a formula."""
+    if value is None or type(value) in (int, float):
+        return value
+    return inert(as_text(value).replace("\0", " "))
+
+
+def _more(count: int, what: str) -> list[str]:
+    return [f"... and {count} more {what}"] if count > 0 else []
+
+
+def _counted(rows: Sequence[Row], column: str) -> str:
+    counts = Counter(row[column] for row in rows if row[column])
+    return ", ".join(f"{count} {name}" for name, count in counts.most_common()) or "not judged"
