@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fluxsync._engine import kernel, user_errors
+from fluxsync._engine import scheduler, user_errors
 from fluxsync._engine.entry_points import InterpretedEntry, compiled_entry
-from fluxsync._engine.records import Layout
+from fluxsync._engine.records import LANES, Layout, aligned_zeros
 from fluxsync._errors import InputError
 from fluxsync.control import Unit
 from fluxsync.control._blocks import Block, fields
@@ -32,26 +32,50 @@ class Placed:
 
 
 class ControlSystem:
-    """Memory holds the units' records, all parameters, states and rates, then `spare` slots."""
+    """Memory holds the units' records, all parameters, states and rates, then `spare` slots.
+
+    Units with the same blocks form a group, whose records lie in tiles. One call then runs a block
+    for the whole group.
+    """
 
     def __init__(self, units: Sequence[UnitSetup], spare: int) -> None:
-        self.bases = {unit.name: k * UNIT.size for k, unit in enumerate(units)}
-        blocks = {block for unit in units for block in unit.blocks}
+        groups: dict[tuple[Block, ...], list[UnitSetup]] = {}
+        for unit in units:
+            groups.setdefault(unit.blocks, []).append(unit)
+        blocks = {block for chain in groups for block in chain}
         layouts = {block: (Layout(block.memory), Layout(block.states)) for block in blocks}
-        self.placed = [Placed(u, block, *layouts[block]) for u in units for block in u.blocks]
-        end = len(units) * UNIT.size
-        for placed in self.placed:
-            placed.p, end = end, end + placed.parameters.size
+        own = {u.name: [Placed(u, block, *layouts[block]) for block in u.blocks] for u in units}
+        self.placed = [placed for unit in units for placed in own[unit.name]]
+        # Every group's first block, then every second one: the processor overlaps such work.
+        self._rows = [
+            [own[unit.name][rank] for unit in members]
+            for rank in range(max(map(len, groups), default=0))
+            for chain, members in groups.items()
+            if rank < len(chain)
+        ]
+        self.bases = dict.fromkeys(own, 0)
+        end = 0
+        for members in groups.values():
+            self.bases |= {unit.name: end + UNIT.start_of(k) for k, unit in enumerate(members)}
+            end += UNIT.room(len(members))
+        for row in self._rows:
+            for k, placed in enumerate(row):
+                placed.p = end + placed.parameters.start_of(k)
+            end += row[0].parameters.room(len(row))
         first_state = end
-        count = sum(placed.states.size for placed in self.placed)
-        for placed in self.placed:
-            placed.x, placed.dx, end = end, end + count, end + placed.states.size
+        count = sum(row[0].states.room(len(row)) for row in self._rows)
+        for row in self._rows:
+            for k, placed in enumerate(row):
+                placed.x = end + placed.states.start_of(k)
+                placed.dx = placed.x + count
+            end += row[0].states.room(len(row))
         self.spare = end + count
-        self.memory = np.zeros(self.spare + spare)
+        self.memory = aligned_zeros(self.spare + spare)
         self.states = self.memory[first_state:end]
         self.rates = self.memory[end : self.spare]
-        self.last_rates = np.zeros(count)
+        self.last_rates = aligned_zeros(count)
         self._entries: list[Any] = []
+        self._failure = np.zeros(2, np.int64)
         for placed in self.placed:
             for name, default in placed.block.defaults.items():
                 value = placed.unit.control_values.get(name, default)
@@ -96,48 +120,46 @@ class ControlSystem:
         self.last_rates[:] = self.rates
         self.rates[:] = 0
 
-    def for_loop(self, interpreted: bool) -> kernel.Controls:
-        self._entries = [self._entry(placed, interpreted) for placed in self.placed]
-        origin = self.memory.ctypes.data
-        table = [
-            [entry.address, *(origin + 8 * s for s in (self.bases[p.unit.name], p.p, p.x, p.dx))]
-            for entry, p in zip(self._entries, self.placed, strict=True)
-        ]
+    def for_loop(self, interpreted: bool) -> scheduler.Controls:
+        self._entries = [self._entry(row, interpreted) for row in self._rows]
+        origin, table = self.memory.ctypes.data, []
+        for entry, row in zip(self._entries, self._rows, strict=True):
+            starts = self.bases[row[0].unit.name], row[0].p, row[0].x, row[0].dx
+            table.append([entry.address, *(origin + 8 * start for start in starts), len(row)])
         inverters = dict.fromkeys(p.unit.name for p in self.placed if p.unit.kind.inverter)
-        return kernel.Controls(
+        clocks = [self.slot(name, "time") for name, base in self.bases.items() if base % LANES == 0]
+        return scheduler.Controls(
             memory=self.memory,
-            blocks=np.array(table, np.int64).reshape(-1, 5),
-            clocks=np.array([self.slot(name, "time") for name in self.bases], np.uint32),
+            blocks=np.array(table, np.int64).reshape(-1, 6),
+            clocks=np.array(clocks, np.uint32),
             positive=np.array([self.slot(name, "vdc") for name in inverters], np.uint32),
             states=self.states,
             rates=self.rates,
             last_rates=self.last_rates,
+            failure=self._failure,
         )
 
-    def _entry(self, placed: Placed, interpreted: bool) -> Any:
-        block = placed.block
+    def _entry(self, row: Sequence[Placed], interpreted: bool) -> Any:
+        block = row[0].block
         if interpreted:
-            return InterpretedEntry(block.step, self.records(placed))
+            return InterpretedEntry(block.step, [self.records(placed) for placed in row])
         with user_errors.compiling(block):
-            return compiled_entry(
-                block.step, UNIT.dtype, placed.parameters.dtype, placed.states.dtype
-            )
+            return compiled_entry(block.step, UNIT, row[0].parameters, row[0].states)
 
-    def failure(self, row: int) -> BaseException | None:
-        """What the block in that row raised, if it ran interpreted."""
-        error, block = getattr(self._entries[row], "error", None), self.placed[row].block
-        if block.files and isinstance(error, Exception):
-            return user_errors.LocatedError(error, block)
-        return error
+    def failure(self) -> tuple[Placed, BaseException | None]:
+        """The block that has stopped the loop, and what it raised if it ran interpreted."""
+        row, number = self._failure
+        error, placed = getattr(self._entries[row], "error", None), self._rows[row][number]
+        if placed.block.files and isinstance(error, Exception):
+            return placed, user_errors.LocatedError(error, placed.block)
+        return placed, error
 
     def first_unsound(self) -> tuple[str, float] | None:
         """The name and value of the first controller value that is no ordinary number."""
-        for slot in np.flatnonzero(~(abs(self.memory[: self.spare]) < 1e100)):
-            for name, base in self.bases.items():
-                if base <= slot < base + UNIT.size and UNIT.names[slot - base][0] != "_":
-                    return f"{name}.{UNIT.names[slot - base]}", self.memory[slot]
-            for placed in self.placed:
-                if placed.x <= slot < placed.x + placed.states.size:
-                    state = placed.states.names[slot - placed.x]
-                    return f"{placed.unit.name}.{placed.block.name}.{state}", self.memory[slot]
+        records = [(name, UNIT, base) for name, base in self.bases.items()]
+        records += [(f"{p.unit.name}.{p.block.name}", p.states, p.x) for p in self.placed]
+        for owner, layout, start in records:
+            for name, value in zip(layout.names, self.memory[layout.slots(start)], strict=True):
+                if not abs(value) < 1e100 and not name.startswith("_"):
+                    return f"{owner}.{name}", value
         return None

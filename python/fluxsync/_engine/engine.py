@@ -8,18 +8,15 @@ import numpy as np
 from scipy import sparse
 
 from fluxsync._assembly.model import Plant, scalars
-from fluxsync._engine import kernel
+from fluxsync._engine import kernel, scheduler
 from fluxsync._engine.controls import ControlSystem
-from fluxsync._engine.factors import factorise
 from fluxsync._engine.fmu import PlantInstance
-from fluxsync._engine.jacobian import Pattern
+from fluxsync._engine.stepping import Solver, link
 from fluxsync._engine.wiring import Wire, start_unit, wires
 from fluxsync._errors import SimulationError
 from fluxsync.scenarios import Setup
 
 _DAMPED_STEPS = 2
-_PER_UNIT_BOUND = 1e5
-_OTHER_BOUND = 1e12
 
 
 class DivergenceError(SimulationError):
@@ -36,7 +33,7 @@ class Engine:
     def __init__(self, setup: Setup, plant: Plant, fmu: PlantInstance, foreign: bool) -> None:
         self.fmu = fmu
         self.h = setup.step
-        self.counters = np.zeros(5, np.int64)
+        self.counters = np.zeros(4, np.int64)
         self._foreign = foreign
         self._has_switched = False  # whether any event so far has changed an indicator's sign
         self._fmi = fmu.addresses(completed_step=foreign)
@@ -45,23 +42,10 @@ class Engine:
         fmu.initialize(start_parameters(plant, foreign), inputs)
         self.controls = ControlSystem(setup.units, spare=len(fmu.variables))
         self._start_controls(setup, plant)
-        x = fmu.read_states()
-        indicators = fmu.read_indicators()
-        self.state = kernel.Continuous(
-            x=x,
-            change=self.h * fmu.derivatives(x),
-            midpoint=x.copy(),
-            work=np.zeros_like(x),
-            bounds=np.array(
-                [_PER_UNIT_BOUND if s.unit == "1" else _OTHER_BOUND for s in fmu.states]
-            ),
-            indicators=indicators,
-            signs=indicators > 0,
-            flags=np.zeros(2, np.int32),
-        )
-        self._pattern = Pattern(fmu.state_dependencies())
+        self._solver = Solver(fmu, self.h)
+        self.state = self._solver.state
         self._factors: kernel.Factors | None = None
-        self._loop: kernel.Controls | None = None
+        self._loop: scheduler.Controls | None = None
         self._typed_for: kernel.Recorder | None = None  # the one argument that callers bring
 
     @property
@@ -75,8 +59,7 @@ class Engine:
 
     def compile(self, interpreted: bool) -> None:
         """Make the controllers callable from the loop. This comes before the first `advance`."""
-        loop = self.controls.for_loop(interpreted)
-        self._loop = loop._replace(blocks=loop.blocks[self._running_order()])
+        self._loop = self.controls.for_loop(interpreted)
 
     def read(self, *variables: str) -> list[float]:
         """The values of FMU variables now."""
@@ -91,7 +74,7 @@ class Engine:
     def jacobian(self) -> sparse.csc_array:
         """The plant's Jacobian now, with its inputs held."""
         self._place()
-        return self._pattern.jacobian(self.fmu.derivatives, self.state.x)
+        return self._solver.jacobian()
 
     def retune(self) -> None:
         """Renew the Jacobian, after smooth changes that have added up."""
@@ -121,13 +104,9 @@ class Engine:
                     self._time = max(self._time, self.fmu.next_event_time)
                 self.switch({})
 
-    def _running_order(self) -> list[int]:
-        """Every unit's first block, then every second one: the processor overlaps such work."""
-        ranks = [placed.unit.blocks.index(placed.block) for placed in self.controls.placed]
-        return sorted(range(len(ranks)), key=ranks.__getitem__)
-
     def _renew(self) -> None:
-        self._factors = factorise(self.jacobian(), self.h)
+        self._place()
+        self._factors = self._solver.factors()
         self.counters[kernel.WATCHING] = self._foreign or self._indicators_move()
 
     def _indicators_move(self) -> bool:
@@ -164,23 +143,20 @@ class Engine:
         self._measured = self._link(measured, (1 / wire.base for _, wire in measured))
         self._commanded = self._link(commanded, (wire.base for _, wire in commanded))
         readings = fmu.get(*(wire.variable for _, wire in measured))
-        memory[self._measured.slots] = self._measured.scales * readings
+        for (name, wire), reading in zip(measured, readings, strict=True):
+            memory[self.controls.slot(name, wire.field)] = 1 / wire.base * reading
         for unit in setup.units:
             record = self.controls.unit(unit.name)
             record.step, record.omega = self.h, 2 * math.pi * plant.frequency
             record.frequency = plant.frequency
             start_unit(record, unit, plant.units[unit.name], fmu)
         self.controls.start(self.h)
-        commands = self._commanded.scales * memory[self._commanded.slots]
-        fmu.set({wire.variable: c for (_, wire), c in zip(commanded, commands, strict=True)})
+        fmu.set({w.variable: w.base * memory[self.controls.slot(n, w.field)] for n, w in commanded})
 
     def _link(self, joined: Sequence[tuple[str, Wire]], scales: Iterable[float]) -> kernel.Link:
-        return kernel.Link(
-            self.fmu.references([wire.variable for _, wire in joined]),
-            np.array([self.controls.slot(name, wire.field) for name, wire in joined], np.uint32),
-            np.fromiter(scales, float),
-            np.zeros(len(joined)),
-        )
+        references = self.fmu.references([wire.variable for _, wire in joined])
+        slots = [self.controls.slot(name, wire.field) for name, wire in joined]
+        return link(references, slots, scales)
 
     def _fail(self, outcome: int) -> NoReturn:
         when = f"at t = {self.time:.6f} s"
@@ -190,8 +166,7 @@ class Engine:
             said = self.fmu.messages()
             raise SimulationError(f"{self.fmu.label} asked to end the run {when}. {said}")
         if outcome == kernel.BLOCK_FAILED:
-            row = self._running_order()[self.counters[kernel.FAILED_BLOCK]]
-            placed, error = self.controls.placed[row], self.controls.failure(row)
+            placed, error = self.controls.failure()
             if error is not None and not isinstance(error, Exception):
                 raise error
             detail = repr(error) if error else "an exception; run it interpreted to see which"
@@ -206,8 +181,7 @@ class Engine:
         for placed in self.controls.placed:
             if placed.unit.kind.inverter and self.controls.unit(placed.unit.name).vdc <= 0:
                 return f"{placed.unit.name}.vdc has fallen to zero"
-        worst = int(np.argmax(abs(self.state.x) / self.state.bounds))
-        return f"{self.fmu.states[worst].name} is {self.state.x[worst]:.3g}"
+        return "{} is {:.3g}".format(*self._solver.furthest_state())
 
 
 def start_parameters(plant: Plant, foreign: bool) -> dict[str, float]:

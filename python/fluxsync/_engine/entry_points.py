@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import hashlib
 import inspect
 import marshal
 from collections.abc import Callable, Sequence
@@ -13,36 +14,43 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
+from fluxsync._engine import lanes
+from fluxsync._engine.records import Layout
 from fluxsync._numba_cache import cached
 from fluxsync.control._sources import PREFIX
 
-# Fused multiply-adds are allowed, but nothing that would hide a NaN.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
-_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 4)
+_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 5)
 
 
 class InterpretedEntry:
-    """Runs `step` in Python on the given records. What it raises is kept in `error`."""
+    """Runs `step` in Python on each device's records. What it raises is kept in `error`."""
 
-    def __init__(self, step: Callable[..., object], records: Sequence[Any]) -> None:
+    def __init__(self, step: Callable[..., object], devices: Sequence[Sequence[Any]]) -> None:
         self.error: BaseException | None = None
 
         def enter(*addresses: int) -> int:
+            number = 1
             try:
-                step(*records)
+                for number, records in enumerate(devices, 1):  # noqa: B007
+                    step(*records)
             except BaseException as error:  # nothing may unwind through the compiled loop
                 self.error = error
-                return 1
+                return number
             return 0
 
         self._callback = _CALLBACK(enter)
         self.address = ctypes.cast(self._callback, ctypes.c_void_p).value
 
 
-@functools.cache
 def compiled_entry(
-    step: FunctionType, unit: np.dtype, parameters: np.dtype, states: np.dtype
+    step: Callable[..., object], unit: Layout, parameters: Layout, states: Layout
 ) -> Any:
+    """`step` as `int f(unit, p, x, dx, count)`, which is described in `lanes.over_devices`."""
+    return _compiled(step, *map(lanes.Record, (unit, parameters, states, states)))
+
+
+@functools.cache
+def _compiled(step: FunctionType, *records: lanes.Record) -> Any:
     """Compile `step`, and the plain functions that it calls, for these record types."""
     functions: dict[FunctionType, None] = {}
     constants: list[object] = []
@@ -50,25 +58,22 @@ def compiled_entry(
     for function in functions:
         _make_compilable(function)
 
-    def block(unit: Any, p: Any, x: Any, dx: Any) -> int:
-        try:
-            step(unit, p, x, dx)
-        except Exception:
-            return 1
-        return 0
-
-    sources = list(dict.fromkeys(_version(function) for function in functions))
-    records = [numba.from_dtype(dtype) for dtype in (unit, parameters, states, states)]
+    block = lanes.over_devices(step)
+    sources = [*dict.fromkeys(map(_version, functions)), Path(lanes.__file__).read_bytes()]
+    contents = (sources, constants, [record.name for record in records])
+    # Machine code is found by its name, which blocks with equal records would otherwise share.
+    block.__qualname__ += hashlib.sha256(repr(contents).encode()).hexdigest()[:16]
+    signature = numba.int32(*records, numba.intp)
     return cached(
         "block",
-        (sources, constants, unit, parameters, states, _OPTIONS),
-        lambda cache: numba.cfunc(numba.int32(*records), cache=cache, **_OPTIONS)(block),
+        contents,
+        lambda cache: numba.cfunc(signature, cache=cache, **lanes.OPTIONS)(block),
     )
 
 
 @functools.cache
 def _make_compilable(function: FunctionType) -> None:
-    register_jitable(forceinline=True, **_OPTIONS)(function)
+    register_jitable(forceinline=True, **lanes.OPTIONS)(function)
 
 
 def _version(function: FunctionType) -> str | bytes:

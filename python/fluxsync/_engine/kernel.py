@@ -17,20 +17,18 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
 
-from fluxsync._engine import native
-from fluxsync._engine.native import call
+from fluxsync._engine import native, scheduler
+from fluxsync._engine.native import OPTIONS, call, inlined
+from fluxsync._engine.scheduler import Controls, integrate, run_blocks
 from fluxsync._numba_cache import cached
 
 # Why the loop returned.
 DONE, BUFFER_FULL, EVENT, STEP_EVENT, DIVERGED, PLANT_FAILED, BLOCK_FAILED, ENDED = range(8)
 # The places in `counters`. WATCHING is 1 while event indicators must be read in every step.
-STEP, ROWS, DAMPED_STEPS, FAILED_BLOCK, WATCHING = range(5)
+STEP, ROWS, DAMPED_STEPS, WATCHING = range(4)
 
 _FMI_WARNING = 1
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
-_inlined = register_jitable(forceinline=True, **_OPTIONS)
 
 
 class Fmi(NamedTuple):
@@ -53,18 +51,6 @@ class Link(NamedTuple):
     slots: np.ndarray
     scales: np.ndarray  # applied in the direction of the copy
     values: np.ndarray  # the FMU's side
-
-
-class Controls(NamedTuple):
-    """The controllers. `states` and `rates` are parts of `memory`."""
-
-    memory: np.ndarray
-    blocks: np.ndarray  # a row each: the addresses of its function and of its four records
-    clocks: np.ndarray  # slots that receive the time
-    positive: np.ndarray  # slots whose fall to zero ends the run
-    states: np.ndarray
-    rates: np.ndarray
-    last_rates: np.ndarray
 
 
 class Continuous(NamedTuple):
@@ -101,24 +87,24 @@ class Recorder(NamedTuple):
     rows: np.ndarray
 
 
-@_inlined
+@inlined
 def _pass(function: int, fmi: Fmi, values: np.ndarray) -> int:
     return call(function, (fmi.instance, values.ctypes.data, values.size))  # type: ignore
 
 
-@_inlined
+@inlined
 def _exchange(function: int, fmi: Fmi, references: np.ndarray, values: np.ndarray) -> int:
     arguments = (fmi.instance, references.ctypes.data, references.size, values.ctypes.data)
     return call(function, arguments)  # type: ignore
 
 
-@_inlined
+@inlined
 def _place(fmi: Fmi, time: float, x: np.ndarray) -> int:
     status = call(fmi.set_time, (fmi.instance, time))  # type: ignore
     return status | _pass(fmi.set_states, fmi, x)
 
 
-@_inlined
+@inlined
 def _crossed(state: Continuous) -> bool:
     crossed = False
     for k in range(state.indicators.size):
@@ -126,33 +112,7 @@ def _crossed(state: Continuous) -> bool:
     return crossed
 
 
-@_inlined
-def _run_blocks(controls: Controls, time: float) -> int:
-    """Return the row of a block that failed, or -1."""
-    for slot in controls.clocks:
-        controls.memory[slot] = time
-    table = controls.blocks
-    for k in range(table.shape[0]):
-        if call(table[k, 0], (table[k, 1], table[k, 2], table[k, 3], table[k, 4])):  # type: ignore
-            return k
-    return -1
-
-
-@_inlined
-def _integrate_controls(controls: Controls, h: float) -> bool:
-    """Take the controllers' states to the next midpoint by Adams-Bashforth; False on a NaN."""
-    sound = True
-    for k in range(controls.states.size):
-        controls.states[k] += h * (1.5 * controls.rates[k] - 0.5 * controls.last_rates[k])
-        controls.last_rates[k] = controls.rates[k]
-        controls.rates[k] = 0.0
-        sound &= abs(controls.states[k]) < 1e100
-    for slot in controls.positive:
-        sound &= controls.memory[slot] > 0
-    return sound
-
-
-@_inlined
+@inlined
 def _eliminate(factors: Factors, work: np.ndarray) -> None:
     for k in range(factors.weights.size):
         work[factors.targets[k]] -= factors.weights[k] * work[factors.sources[k]]
@@ -161,7 +121,7 @@ def _eliminate(factors: Factors, work: np.ndarray) -> None:
         work[first], work[second] = work[second], work[first]
 
 
-@_inlined
+@inlined
 def _midpoint_step(fmi: Fmi, state: Continuous, factors: Factors, h: float) -> int:
     status = _pass(fmi.get_derivatives, fmi, state.work)
     for k in range(state.x.size):
@@ -172,7 +132,7 @@ def _midpoint_step(fmi: Fmi, state: Continuous, factors: Factors, h: float) -> i
     return status
 
 
-@_inlined
+@inlined
 def _damped_step(fmi: Fmi, state: Continuous, factors: Factors, h: float) -> int:
     """Two half steps of backward Euler, which share the factors and stop stiff modes ringing."""
     status = 0
@@ -187,7 +147,7 @@ def _damped_step(fmi: Fmi, state: Continuous, factors: Factors, h: float) -> int
     return status
 
 
-@_inlined
+@inlined
 def _accept(state: Continuous, reach: float) -> bool:
     """Add the change and predict the next midpoint; False if a state has left its bounds."""
     inside = 0
@@ -199,13 +159,13 @@ def _accept(state: Continuous, reach: float) -> bool:
     return inside == state.x.size
 
 
-@_inlined
+@inlined
 def _reach(counters: np.ndarray) -> float:
     """The share of the last change that predicts the midpoint; after a switching, none does."""
     return 0.0 if counters[DAMPED_STEPS] else 0.5
 
 
-@_inlined
+@inlined
 def _record(fmi: Fmi, recorder: Recorder, memory: np.ndarray, row: int, time: float) -> int:
     status = _exchange(fmi.get_real, fmi, recorder.references, recorder.fetched)
     recorder.rows[row, 0] = time
@@ -247,10 +207,9 @@ def advance(
 
         for k in range(measured.slots.size):
             memory[measured.slots[k]] = measured.scales[k] * measured.values[k]
-        counters[FAILED_BLOCK] = _run_blocks(controls, time)
-        if counters[FAILED_BLOCK] >= 0:
+        if not run_blocks(controls, time):
             return BLOCK_FAILED
-        sound = _integrate_controls(controls, h)
+        sound = integrate(controls, h)
         for k in range(commanded.slots.size):
             commanded.values[k] = commanded.scales[k] * memory[commanded.slots[k]]
         status |= _exchange(fmi.set_real, fmi, commanded.references, commanded.values)
@@ -299,9 +258,9 @@ def compiled_advance(*arguments: Any) -> Callable[..., int]:
 
 @functools.cache
 def _dispatcher(types: tuple[Any, ...]) -> Any:
-    sources = [Path(file).read_bytes() for file in (__file__, native.__file__)]
+    sources = [Path(file).read_bytes() for file in (__file__, native.__file__, scheduler.__file__)]
     return cached(
         "loop",
         (sources, [kind.name for kind in types]),
-        lambda cache: numba.njit([types], cache=cache, nogil=True, **_OPTIONS)(advance),
+        lambda cache: numba.njit([types], cache=cache, nogil=True, **OPTIONS)(advance),
     )

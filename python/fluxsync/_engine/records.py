@@ -1,51 +1,98 @@
 """Named fields over a flat array of doubles, the same for compiled and interpreted code."""
 
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+LANES = 4  # records in a tile
+
+
+class Field(NamedTuple):
+    """A field of the record in a tile's first lane."""
+
+    offset: int
+    is_complex: bool
+    length: int = 0  # of an array
+
+    @property
+    def doubles(self) -> int:
+        return max(self.length, 1) * (1 + self.is_complex)
+
 
 class Layout:
-    """Where each field lies: a complex value takes two doubles, any other one.
+    """Where each field lies in a tile of records.
 
-    A field of type `Annotated[np.ndarray, Len(n, n)]` holds `n` complex values.
+    A number takes a row of `LANES` slots, and a complex one two rows. A field of type
+    `Annotated[np.ndarray, Len(n, n)]` holds `n` complex values, which lie together after the rows.
     """
 
     def __init__(self, fields: Mapping[str, Any]) -> None:
-        formats = [(name, _format(kind)) for name, kind in fields.items()]
-        self.dtype = np.dtype(formats or [("_unused", _format(float))])
-        self.size = self.dtype.itemsize // 8
-        self.names = [name for name, code in formats for _ in range(code.itemsize // 8)]
-        members = {name: _field(name, self.offset(name), code) for name, code in formats}
+        self.fields: dict[str, Field] = {}
+        self.names: list[str] = []  # of each row
+        self.tile_size = 0
+        for name in sorted(fields, key=lambda name: _length(fields[name]) > 0):
+            length = _length(fields[name])
+            field = Field(self.tile_size, fields[name] is complex or length > 0, length)
+            self.fields[name] = field
+            self.names += [] if length else [name] * field.doubles
+            self.tile_size += LANES * field.doubles
+        self.size = len(self.names)
+        members = {name: _member(name, field) for name, field in self.fields.items()}
         self._view = type("Record", (_View,), {"__slots__": (), **members})
 
-    def offset(self, name: str) -> int:
-        return self.names.index(name)
+    def offset(self, name: str, imaginary: bool = False) -> int:
+        """How far a number lies from the start of its record."""
+        return self.fields[name].offset + LANES * imaginary
+
+    def slots(self, start: int) -> np.ndarray:
+        """The slot of each of the `names` in the record at `start`."""
+        return start + LANES * np.arange(self.size)
+
+    def copy(self, source: np.ndarray, start: int, target: np.ndarray, to: int) -> None:
+        """Copy the record at `source[start]` to `target[to]`."""
+        target[self.slots(to)] = source[self.slots(start)]
+        for name in self.fields.keys() - self.names:
+            getattr(self.view(target, to), name)[:] = getattr(self.view(source, start), name)
+
+    def room(self, count: int) -> int:
+        """The slots that so many records take."""
+        return -(-count // LANES) * self.tile_size
+
+    def start_of(self, number: int) -> int:
+        """Where a record starts, after the first of its kind."""
+        return number // LANES * self.tile_size + number % LANES
 
     def view(self, memory: np.ndarray, start: int) -> Any:
         """An object whose attributes are the fields of the record at `memory[start]`."""
-        return self._view(memory[start : start + self.size].data)
+        return self._view(memory[start:].data, start % LANES)
+
+
+def aligned_zeros(size: int) -> np.ndarray:
+    """Doubles that start at a cache line, so that no row straddles two."""
+    raw = np.zeros(size + 8)
+    first = -raw.ctypes.data % 64 // 8
+    return raw[first : first + size]
 
 
 class _View:
-    __slots__ = ("_doubles",)
+    __slots__ = ("_doubles", "_lane")
 
-    def __init__(self, doubles: Any) -> None:
-        self._doubles = doubles
+    def __init__(self, doubles: Any, lane: int) -> None:
+        self._doubles, self._lane = doubles, lane
 
     def __repr__(self) -> str:
         names = (name for name, member in vars(type(self)).items() if isinstance(member, property))
         return "Record(" + ", ".join(f"{name}={getattr(self, name)}" for name in names) + ")"
 
 
-def _format(kind: Any) -> np.dtype:
-    if get_args(kind)[:1] == (np.ndarray,):
-        return np.dtype(("c16", (get_args(kind)[1].max_length,)))
-    return np.dtype("c16" if kind is complex else "f8")
+def _length(kind: Any) -> int:
+    return get_args(kind)[1].max_length if get_args(kind)[:1] == (np.ndarray,) else 0
 
 
-def _field(name: str, offset: int, code: np.dtype) -> property:
+def _member(name: str, field: Field) -> property:
+    offset, imaginary = field.offset, field.offset + LANES
+
     def get_real(view: _View) -> float:
         return view._doubles[offset]
 
@@ -58,14 +105,15 @@ def _field(name: str, offset: int, code: np.dtype) -> property:
             raise TypeError(f"{name} is a float, and cannot hold {value!r}") from None
 
     def get_complex(view: _View) -> complex:
-        return complex(view._doubles[offset], view._doubles[offset + 1])
+        return complex(view._doubles[offset], view._doubles[imaginary])
 
     def set_complex(view: _View, value: complex) -> None:
-        view._doubles[offset], view._doubles[offset + 1] = value.real, value.imag
+        view._doubles[offset], view._doubles[imaginary] = value.real, value.imag
 
     def get_array(view: _View) -> np.ndarray:
-        return np.frombuffer(view._doubles, complex, code.shape[0], 8 * offset)
+        first = offset + view._lane * (field.doubles - 1)
+        return np.frombuffer(view._doubles, complex, field.length, 8 * first)
 
-    if code.shape:
+    if field.length:
         return property(get_array)
-    return property(get_complex, set_complex) if code.kind == "c" else property(get_real, set_real)
+    return property(get_complex, set_complex) if field.is_complex else property(get_real, set_real)

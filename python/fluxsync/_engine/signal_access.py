@@ -99,9 +99,7 @@ class SignalAccess:
                 for key in placed.block.states:
                     name = f"{placed.block.name}.{key}"
                     if tap.field in (name, f"{name}.real", f"{name}.imag"):
-                        return [
-                            placed.x + placed.states.offset(key) + (tap.field == f"{name}.imag")
-                        ]
+                        return [placed.x + placed.states.offset(key, tap.field == f"{name}.imag")]
         return [
             placed.p + placed.parameters.offset(tap.field)
             for placed in controls.placed

@@ -118,7 +118,7 @@ def _loop(rate: float, name: str) -> Limit:
 
 def _fastest_loops(copy: BlockCopy, x_filter: float, step: float) -> Iterator[Limit]:
     """The fastest mode of the states and the filter's current, now and in a terminal fault."""
-    unit, states = copy.unit, copy.controls.states
+    unit, states = copy.unit, copy.states
 
     def respond(v: complex, z: np.ndarray) -> np.ndarray:
         """The rates of current and states, and then the states as the blocks leave them."""
@@ -126,7 +126,7 @@ def _fastest_loops(copy: BlockCopy, x_filter: float, step: float) -> Iterator[Li
         unit.v, unit.il, states[:] = v, complex(z[0], z[1]), z[2:]
         copy.step()
         rise = unit.omega * (unit.e - v) / x_filter
-        return np.concatenate([[rise.real, rise.imag], copy.controls.rates, states])
+        return np.concatenate([[rise.real, rise.imag], copy.rates, states])
 
     def point(current: complex) -> np.ndarray:
         copy.reset()

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from fluxsync._engine.controls import UNIT, ControlSystem, Placed
+from fluxsync._engine.records import LANES
 
 _FEWEST_SAMPLES = 3
 
@@ -19,11 +20,12 @@ class BlockCopy:
     def __init__(self, controls: ControlSystem, placed: Sequence[Placed]) -> None:
         unit = replace(placed[0].unit, blocks=tuple(each.block for each in placed))
         self.controls = copy = ControlSystem([unit], spare=0)
-        pieces = [(0, controls.bases[unit.name], UNIT.size)]
+        pieces = [(UNIT, 0, controls.bases[unit.name])]
         for here, there in zip(copy.placed, placed, strict=True):
-            pieces += [(here.p, there.p, here.parameters.size), (here.x, there.x, here.states.size)]
-        for to, source, size in pieces:
-            copy.memory[to : to + size] = controls.memory[source : source + size]
+            pieces += [(here.parameters, here.p, there.p), (here.states, here.x, there.x)]
+        for layout, to, source in pieces:
+            layout.copy(controls.memory, source, copy.memory, to)
+        self.states, self.rates = copy.states[::LANES], copy.rates[::LANES]
         self.unit = copy.unit(unit.name)
         self.names = [(each.block.name, name) for each in copy.placed for name in each.states.names]
         self._records = [copy.records(each) for each in copy.placed]
@@ -44,7 +46,7 @@ class BlockCopy:
         The blocks run `count` times, `pace` seconds apart, on measurements that turn and drift.
         """
         self.reset()
-        unit, states = self.unit, self.controls.states
+        unit, states = self.unit, self.states
         start, (v, i, il, p, q, vdc) = (
             unit.time,
             (unit.v, unit.i, unit.il, unit.p, unit.q, unit.vdc),
@@ -60,7 +62,7 @@ class BlockCopy:
             jumps = abs(states - before)
             for state in np.flatnonzero((jumps > 0) & (abs(jumps - math.tau) > 1e-6)).tolist():
                 writes[state].append(k)  # other than a whole turn taken off an angle
-            states += pace * self.controls.rates
+            states += pace * self.rates
         periods = []
         for instants in map(np.array, writes.values()):
             onsets = instants[1:][np.diff(instants) > 1]  # one instant may last for several trials

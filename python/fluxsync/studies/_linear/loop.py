@@ -57,8 +57,8 @@ class UnitControl:
         self._outlets = [controls.slot(name, wire.field) for wire in self.commanded]
         self._clock = controls.slot(name, "time")
         held = [(p, k) for p in self.placed if p.block.states for k in range(p.states.size)]
-        self._states = np.array([p.x + k for p, k in held], int)
-        self._rates = np.array([p.dx + k for p, k in held], int)
+        self._states = np.array([p.states.slots(p.x)[k] for p, k in held], int)
+        self._rates = np.array([p.states.slots(p.dx)[k] for p, k in held], int)
         self.names = [f"{name}.{p.block.name}.{p.states.names[k]}" for p, k in held]
         self.owners = np.array([self.placed.index(p) for p, _ in held], int)
         self.start = self._rest[self._states]

@@ -1,0 +1,155 @@
+"""Records as Numba sees them, and the loop that runs one block for many devices.
+
+Records of one type lie in tiles. A tile has a row for each number of the record, and a lane in each
+row for each device, so that one vector instruction serves them all. Arrays follow the rows, lane
+after lane.
+"""
+
+import hashlib
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import intrinsic, models, register_model
+
+from fluxsync._engine.records import LANES, Field, Layout
+
+# Fused multiply-adds are allowed, but nothing that would hide a NaN.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+
+_DOUBLES = ir.DoubleType().as_pointer()
+
+
+class Record(types.Type):
+    """The address of one lane of a tile's first row."""
+
+    mutable = True
+
+    def __init__(self, layout: Layout) -> None:
+        self.fields, self.tile_size = layout.fields, layout.tile_size
+        super().__init__(f"Record{self.key}")
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        return tuple((name, *field) for name, field in self.fields.items())
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[Any, ...]]:
+        return "Record", (hashlib.sha256(self.name.encode()).hexdigest()[:16],)
+
+
+@register_model(Record)
+class _RecordModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, record: Record) -> None:
+        super().__init__(manager, record, _DOUBLES)
+
+
+def _type_of(field: Field) -> Any:
+    number = types.complex128 if field.is_complex else types.float64
+    return types.Array(number, 1, "C") if field.length else number
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = Record
+
+    def generic_resolve(self, record: Record, name: str) -> Any:  # type: ignore[override]
+        return _type_of(record.fields[name]) if name in record.fields else None
+
+
+def _at(builder: Any, address: Any, offset: int) -> Any:
+    return builder.gep(address, [cgutils.intp_t(offset)], inbounds=True)
+
+
+def _array(context: Any, builder: Any, address: Any, field: Field) -> Any:
+    """Tiles start at multiples of a row's length, so a record's address tells its lane."""
+    kind, integer = _type_of(field), cgutils.intp_t
+    slot = builder.udiv(builder.ptrtoint(address, integer), integer(8))
+    further = builder.mul(builder.urem(slot, integer(LANES)), integer(field.doubles - 1))
+    first = builder.gep(_at(builder, address, field.offset), [further])
+    array = context.make_array(kind)(context, builder)
+    size = integer(8 * field.doubles // field.length)
+    data = builder.bitcast(first, array.data.type)
+    shape = [integer(field.length)]
+    context.populate_array(
+        array, data=data, shape=shape, strides=[size], itemsize=size, meminfo=None
+    )
+    return array._getvalue()
+
+
+@lower_getattr_generic(Record)
+def _read(context: Any, builder: Any, record: Record, address: Any, name: str) -> Any:
+    field = record.fields[name]
+    if field.length:
+        return _array(context, builder, address, field)
+    real = builder.load(_at(builder, address, field.offset))
+    if not field.is_complex:
+        return real
+    value = context.make_complex(builder, types.complex128)
+    value.real, value.imag = real, builder.load(_at(builder, address, field.offset + LANES))
+    return value._getvalue()
+
+
+@lower_setattr_generic(Record)
+def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    (record, given), (address, value) = signature.args, arguments
+    field = record.fields[name]
+    if field.length:
+        raise numba.TypingError(f"{name} is an array; assign to its elements")
+    value = context.cast(builder, value, given, _type_of(field))
+    parts = cgutils.unpack_tuple(builder, value, 2) if field.is_complex else [value]
+    for row, part in enumerate(parts):
+        builder.store(part, _at(builder, address, field.offset + row * LANES))
+
+
+@intrinsic
+def _moved(context: Any, record: Record, tiles: Any, lanes: Any) -> Any:
+    """The record that lies so many tiles and lanes further on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address, tiles, lanes = values
+        offset = builder.add(builder.mul(tiles, tiles.type(record.tile_size)), lanes)
+        return builder.gep(address, [offset], inbounds=True)
+
+    return record(record, types.intp, types.intp), generate
+
+
+@intrinsic
+def _records_are_apart(context: Any) -> Any:
+    """Promise that the caller's records do not overlap. Without it no loop would be vectorised."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        for argument in builder.function.args[-5:-1]:
+            argument.add_attribute("noalias")
+        return context.get_dummy_value()
+
+    return types.none(), generate
+
+
+def over_devices(step: Callable[..., object]) -> Callable[..., int]:
+    """A function that runs `step` for `count` devices, from the given records on.
+
+    It returns 0, or the number of the device for which `step` raised, counted from 1.
+    """
+
+    def block(unit: Any, p: Any, x: Any, dx: Any, count: int) -> int:
+        _records_are_apart()  # type: ignore
+        for tile in range((count + LANES - 1) // LANES):
+            for lane in range(min(LANES, count - tile * LANES)):
+                try:
+                    step(
+                        _moved(unit, tile, lane),
+                        _moved(p, tile, lane),
+                        _moved(x, tile, lane),
+                        _moved(dx, tile, lane),
+                    )
+                except Exception:
+                    return tile * LANES + lane + 1
+        return 0
+
+    return block
