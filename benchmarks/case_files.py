@@ -17,6 +17,7 @@ from pathlib import Path
 from pypower.api import ppoption, runpf
 
 from fluxsync import InputError, powerflow
+from fluxsync._tables import markdown_table
 from fluxsync._text import read_text
 from fluxsync.grid._solver import stores_solution
 from fluxsync.io import load_case
@@ -114,19 +115,18 @@ def report(outcomes: Sequence[Outcome]) -> None:
         "Of those, accepted": sum(not outcome.refusal for outcome in solved),
         f"Of those, within {TOLERANCE:g} pu of a reference": sum(o.agrees for o in solved),
     }
-    print("| | Count |\n|---|---|")
-    for label, count in counts.items():
-        print(f"| {label} | {count} |")
-    print("\n| Differs | pu from each reference | pu from a second check |\n|---|---|---|")
+    differing = [("Differs", "pu from each reference", "pu from a second check")]
     for outcome in solved:
         if outcome.gaps and not outcome.agrees:
             gaps = ", ".join(f"{tool} {size:.1e}" for tool, size in outcome.gaps.items())
-            print(f"| {outcome.name} | {gaps} | {second_check(outcome.file)} |")
-    print("\n| Refused | Solved by | Reason |\n|---|---|---|")
+            differing.append((outcome.name, gaps, second_check(outcome.file)))
+    refused = [("Refused", "Solved by", "Reason")]
     for outcome in sorted(outcomes, key=lambda outcome: not outcome.solved_by):
         if outcome.refusal:
             tools = ", ".join(outcome.solved_by) or "neither"
-            print(f"| {outcome.name} | {tools} | {outcome.refusal[:140]} |")
+            refused.append((outcome.name, tools, outcome.refusal[:140]))
+    tables = [("", "Count"), *counts.items()], differing, refused
+    print("\n\n".join("\n".join(markdown_table(rows)) for rows in tables))
 
 
 def main() -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import fluxsync
+from fluxsync._tables import markdown_table
 from fluxsync.results._measures import dc_component
 
 LAWS = {"nfscm": "Paper's NFSCM", "hardened": "Hardened"}
@@ -124,9 +125,8 @@ def main() -> None:
     figure = Figure(figsize=(10, 8), layout="constrained")
     grid = figure.subplots(4, 2, sharex="row", sharey="row")
     before, after = (column(law, axes) for law, axes in zip(LAWS, grid.T, strict=True))
-    print("| | " + " | ".join(LAWS.values()) + " |\n|---|---|---|")
-    for row in before:
-        print(f"| {row} | {before[row]} | {after[row]} |")
+    rows = [("", *LAWS.values()), *((row, before[row], after[row]) for row in before)]
+    print("\n".join(markdown_table(rows, escape=False)))
     if len(sys.argv) > 1:
         for axis in grid[:, 1]:
             axis.set_ylabel("")

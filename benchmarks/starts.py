@@ -9,7 +9,7 @@ from pathlib import Path
 from fluxsync import InputError
 from fluxsync._assembly.assemble import assemble
 from fluxsync.io._load import IMPORTED_SUFFIXES
-from fluxsync.scenarios import load_scenario
+from fluxsync.scenarios._load import load_scenario
 
 
 def departures(path: Path, reactive_limits: bool) -> list[str]:

@@ -7,20 +7,21 @@ first use, so that a command loads only the libraries that it needs.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from fluxsync._errors import BuildError, FluxSyncError, InputError, SimulationError
+from fluxsync._errors import BuildError, FluxSyncError, InputError
 
 if TYPE_CHECKING:
     from fluxsync._build import build as build
     from fluxsync._doctor import doctor as doctor
     from fluxsync._engine.simulation import Simulation as Simulation
     from fluxsync._run import run as run
-    from fluxsync.io import powerflow as powerflow
     from fluxsync.results import Result as Result
     from fluxsync.results import export as export
     from fluxsync.results import open_result as open_result
+    from fluxsync.results._failures import SimulationError as SimulationError
     from fluxsync.studies._compare import compare as compare
     from fluxsync.studies._comply import comply as comply
     from fluxsync.studies._modes import modes as modes
+    from fluxsync.studies._powerflow import powerflow as powerflow
     from fluxsync.studies._reproduce import reproduce as reproduce
     from fluxsync.studies._scan import scan as scan
     from fluxsync.studies._sweep import critical_clearing_time as critical_clearing_time
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Result": "results",
     "Simulation": "_engine.simulation",
+    "SimulationError": "results._failures",
     "build": "_build",
     "compare": "studies._compare",
     "comply": "studies._comply",
@@ -39,14 +41,14 @@ _HOMES = {
     "export": "results",
     "modes": "studies._modes",
     "open_result": "results",
-    "powerflow": "io",
+    "powerflow": "studies._powerflow",
     "reproduce": "studies._reproduce",
     "run": "_run",
     "scan": "studies._scan",
     "sweep": "studies._sweep",
 }
 
-__all__ = ["BuildError", "FluxSyncError", "InputError", "SimulationError"]
+__all__ = ["BuildError", "FluxSyncError", "InputError"]
 __all__ += _HOMES
 
 

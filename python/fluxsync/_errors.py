@@ -1,13 +1,11 @@
 """The errors that users meet, and the wording they share."""
 
 import difflib
+import importlib
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from fluxsync.results import Result
+from typing import Any
 
 
 class FluxSyncError(Exception):
@@ -20,16 +18,6 @@ class InputError(FluxSyncError):
 
 class BuildError(FluxSyncError):
     """A compiler is missing or failed. The command line exits with 1."""
-
-
-class SimulationError(FluxSyncError):
-    """A run could not go on. The command line exits with 1."""
-
-    result: "Result | None" = None  # what `run` had computed until then
-
-
-class StorageError(SimulationError):
-    """The disk took no more. That says nothing about the grid, so no study may judge by it."""
 
 
 class Note(UserWarning):
@@ -57,3 +45,10 @@ def unknown(what: str, name: object, choices: Iterable[object]) -> str:
     hint = f"; did you mean {folded[nearest[0]]!r}?" if nearest else "."
     listed = ", ".join(names[:16]) + (", ..." if len(names) > 16 else "")
     return f"unknown {what} {name!r}{hint} Choices: {listed or 'none'}"
+
+
+def __getattr__(name: str) -> Any:
+    """Two errors have moved. This serves their callers until those have followed."""
+    if name not in ("SimulationError", "StorageError"):
+        raise AttributeError(name)
+    return getattr(importlib.import_module("fluxsync.results._failures"), name)

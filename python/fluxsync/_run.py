@@ -6,10 +6,12 @@ from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 from fluxsync._engine.simulation import Simulation
-from fluxsync._errors import FluxSyncError, InputError, SimulationError, StorageError
-from fluxsync.results import RESULT_NAME, Result, write_report
+from fluxsync._errors import FluxSyncError, InputError
+from fluxsync.results import Result
+from fluxsync.results._failures import SimulationError, StorageError
 from fluxsync.results._folder_claims import claimed
-from fluxsync.results._report import REPORT_FILES
+from fluxsync.results._layout import RESULT_NAME
+from fluxsync.results._report import REPORT_FILES, write_report
 from fluxsync.scenarios import Overrides, ScenarioSource
 
 _PROGRESS_SECONDS = 0.1

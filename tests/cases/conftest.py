@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from fluxsync._errors import InputError
-from fluxsync.grid import solve
+from fluxsync.grid._solver import solve
 from fluxsync.io import load_case
 
 DATA = Path(__file__).with_name("data")

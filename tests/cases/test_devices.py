@@ -5,7 +5,8 @@ import math
 import pytest
 from pytest import approx
 
-from fluxsync.grid import Load, Shunt, solve
+from fluxsync.grid import Load, Shunt
+from fluxsync.grid._solver import solve
 
 DCLINE = "1 3 1 20 20 0 0 1.02 1 0 100 0 0 0 0 0 0"
 BRIDGE = "{}, 2, {}, {}, 0.0, {}, 138.0, 0.75, 1.0"

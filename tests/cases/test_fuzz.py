@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from fluxsync._errors import InputError
-from fluxsync.grid import solve
+from fluxsync.grid._solver import solve
 from fluxsync.io import load_case
 
 NUMBERS = [*"01234", "-1", "-0.0", "0.5", "1e-9", "1e-320", "1e9", "1e15", "1e999", "-inf", "nan"]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fluxsync.grid import solve
+from fluxsync.grid._solver import solve
 from fluxsync.io import load_case
 
 NAMES = "mpc.bus_name"

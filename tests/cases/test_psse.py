@@ -4,7 +4,8 @@ import math
 import pytest
 from pytest import approx
 
-from fluxsync.grid import Load, Shunt, solve
+from fluxsync.grid import Load, Shunt
+from fluxsync.grid._solver import solve
 
 # mixed.raw as read and solved by PowSyBl (pypowsybl 1.16.1, OpenLoadFlow): (pu, degrees).
 POWSYBL = {

@@ -7,7 +7,8 @@ from pytest import approx
 from support import TWO_AREA_VOLTAGE
 
 from fluxsync._errors import InputError
-from fluxsync.grid import Branch, Bus, Case, Generator, Load, solve
+from fluxsync.grid import Branch, Bus, Case, Generator, Load
+from fluxsync.grid._solver import solve
 from fluxsync.io import builtin_cases, load_case
 
 # Bus: (pu, degrees). Two-area and 39-bus: the solutions stored in MATPOWER's case11kundur.m and

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from fluxsync._errors import InputError
-from fluxsync.grid import solve
 from fluxsync.grid._checks import MAX_BUSES
+from fluxsync.grid._solver import solve
 from fluxsync.io import load_case
 
 

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from fluxsync._errors import InputError
-from fluxsync.grid import solve
+from fluxsync.grid._solver import solve
 from fluxsync.io import load_case
 
 SPARE = "4 1 0 0 0 0 1 1 0 138 1 1.1 0.9;"

@@ -7,9 +7,10 @@ import pytest
 from pytest import approx
 
 from fluxsync._errors import InputError
-from fluxsync.grid import Branch, Bus, Case, Generator, Load, solve
+from fluxsync.grid import Branch, Bus, Case, Generator, Load
 from fluxsync.grid import _newton as newton
 from fluxsync.grid import _solver as solver
+from fluxsync.grid._solver import solve
 from fluxsync.io import load_case
 
 SLACK = Generator("slack", 1, 100, role="slack")

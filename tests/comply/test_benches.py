@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fluxsync
-from fluxsync.scenarios import load_scenario
+from fluxsync.scenarios._load import load_scenario
 from fluxsync.studies._comply import bench, circuit, criteria, island, jumps, ramps, weak_grid
 from fluxsync.studies._comply.study import carry_out, record
 from fluxsync.studies._comply.subject import lift

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fluxsync.results import Signal, Writer
+from fluxsync.results._layout import Signal
+from fluxsync.results._writer import Writer
 
 OMEGA = 2 * np.pi * 60
 

@@ -9,8 +9,9 @@ import pytest
 from results.synthetic import store
 
 import fluxsync
-from fluxsync.results import Signal, Writer
+from fluxsync.results._layout import Signal
 from fluxsync.results._transaction import Transaction
+from fluxsync.results._writer import Writer
 
 TIME = np.arange(3000) * 1e-4
 

@@ -6,8 +6,10 @@ import pytest
 from matplotlib.image import imread
 from results.synthetic import OMEGA, balanced, store
 
-from fluxsync.results import format_summary, summarize, write_report
 from fluxsync.results._figures import close_up, overview
+from fluxsync.results._report import write_report
+from fluxsync.results._summary import summarize
+from fluxsync.results._summary_text import format_summary
 from fluxsync.results._zooms import choose_zooms
 
 TIME = np.arange(5001) * 1e-4

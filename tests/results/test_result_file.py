@@ -12,7 +12,9 @@ import pytest
 from results.synthetic import store
 
 from fluxsync._errors import InputError
-from fluxsync.results import Signal, Writer, open_result
+from fluxsync.results import open_result
+from fluxsync.results._layout import Signal
+from fluxsync.results._writer import Writer
 
 VDC = [Signal("wpg1.vdc", "V", "DC-link voltage")]
 

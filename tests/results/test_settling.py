@@ -5,9 +5,10 @@ import pytest
 from results.synthetic import store
 
 from fluxsync.results import _quantities as quantities
-from fluxsync.results import format_summary, summarize
 from fluxsync.results._figures import overview
 from fluxsync.results._readable import PowerScale, significant
+from fluxsync.results._summary import summarize
+from fluxsync.results._summary_text import format_summary
 
 FAST = np.arange(10_001) / 10_000
 SLOW = np.arange(30_001) / 1000

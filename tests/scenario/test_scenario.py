@@ -5,7 +5,7 @@ from support import two_area
 
 import fluxsync
 from fluxsync._engine import plant_source
-from fluxsync.scenarios import load_scenario
+from fluxsync.scenarios._load import load_scenario
 from fluxsync.scenarios._overrides import parse_assignments
 
 TEXT = """# Störung am Knoten 5

@@ -10,12 +10,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from fluxsync._assembly.branches import Tee, key, series_current
-from fluxsync._assembly.layout import Layout
-from fluxsync._assembly.model import BranchKey
+from fluxsync._assembly.branches import Tee, series_current
 from fluxsync._assembly.strays import Strays, fitted_strays
-from fluxsync.grid import Branch, Case, Generator, PowerFlow, Shunt, solve
+from fluxsync.grid import Branch, Case, Generator, PowerFlow, Shunt
+from fluxsync.grid._branches import BranchKey, key
 from fluxsync.grid._messages import branch_name, listed
+from fluxsync.grid._solver import solve
+from fluxsync.scenarios._layout import Layout
 
 
 @dataclass(frozen=True)

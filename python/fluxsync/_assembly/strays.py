@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluxsync._assembly.layout import Layout
 from fluxsync.grid import Case, PowerFlow
 from fluxsync.grid._topology import islands
+from fluxsync.scenarios._layout import Layout
 
 # At most, stray capacitance is this share of the admittance that meets at its bus, which puts the
 # resonance above 10 kHz. Its damper has four times as much.

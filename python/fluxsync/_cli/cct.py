@@ -34,8 +34,7 @@ def cct(
 ) -> None:
     """Find the critical clearing time: the longest fault after which the units stay in step."""
     import fluxsync
-    from fluxsync._compilers import served_by
-    from fluxsync.studies._sweep.clearing import format_clearing
+    from fluxsync.studies._sweep.clearing_time import format_clearing
 
     with progress_bar("Preparing", "Searching", "runs") as progress:
         found = fluxsync.critical_clearing_time(
@@ -52,4 +51,4 @@ def cct(
             progress=progress,
         )
     typer.echo(format_clearing(found))
-    typer.echo(f"Compiler: {served_by(compiler)}" + (f"\n\nWrote {out}" if out else ""))
+    typer.echo(f"Compiler: {found.compiler}" + (f"\n\nWrote {out}" if out else ""))

@@ -18,14 +18,15 @@ def reproduce(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Run the paper's cases, judge its claims, and write a report."""
+    from fluxsync._tables import text_table
     from fluxsync.studies import _reproduce
 
     with progress_bar("Preparing", "Simulating", "runs") as progress:
         claims = _reproduce.reproduce(
             out, compiler=compiler, overwrite=overwrite, progress=progress
         )
-    for claim in claims:
-        typer.echo(f"{claim['id']:2}  {claim['verdict']:21}  {claim['claim']}")
+    rows = ([claim["id"], claim["verdict"], claim["claim"]] for claim in claims)
+    typer.echo("\n".join(text_table(rows, "><")))
     tally = Counter(claim["verdict"] for claim in claims)
     typer.echo("\n" + ", ".join(f"{verdict}: {count}" for verdict, count in tally.most_common()))
     typer.echo(f"Wrote {out / _reproduce.REPORT_NAME} and {out / _reproduce.CLAIMS_NAME}")

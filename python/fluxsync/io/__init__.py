@@ -1,5 +1,5 @@
 """Case files: TOML, MATPOWER and PSS/E, told apart by their suffix."""
 
-from fluxsync.io._load import builtin_cases, load_case, powerflow
+from fluxsync.io._load import builtin_cases, load_case
 
-__all__ = ["builtin_cases", "load_case", "powerflow"]
+__all__ = ["builtin_cases", "load_case"]

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from fluxsync._errors import InputError, unknown
 from fluxsync._text import locate
-from fluxsync.grid._case import Case, PowerFlow
-from fluxsync.grid._solver import solve
+from fluxsync.grid._case import Case
 from fluxsync.io._draft import Draft, finish
 from fluxsync.io._matpower import read_matpower
 from fluxsync.io._psse import read_psse
@@ -34,16 +33,6 @@ def load_case(
     """
     path = _find(name_or_path, base)
     return finish(_read(path, ()), path, reactive_limits)
-
-
-def powerflow(case: str | Path, *, reactive_limits: bool = False) -> PowerFlow:
-    """Solve the power flow of a built-in case or a TOML, MATPOWER or PSS/E file.
-
-    The result has `voltage` (complex pu by bus number), `power` (MW + j Mvar by generator name)
-    and `notes`, which name whatever was left out or approximated. With `reactive_limits`, a bus
-    whose generators run out of reactive power gives up its voltage set point.
-    """
-    return solve(load_case(case, None, reactive_limits), reactive_limits=reactive_limits)
 
 
 def _find(name_or_path: str | Path, folder: Path | None) -> Path:

@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from fluxsync._errors import FluxSyncError, InputError, StorageError
+from fluxsync._errors import FluxSyncError, InputError
 from fluxsync._scratch import temporary
+from fluxsync.results._failures import StorageError
 
 _STORAGE_CAUSES = {
     errno.ENOSPC: "the disk is full",

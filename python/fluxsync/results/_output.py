@@ -1,28 +1,17 @@
-"""The tables and figures that studies write."""
+"""Write the texts and figures of a study into its folder."""
 
-import csv
-import io
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fluxsync._tables import as_csv as as_csv  # until its callers have moved
 from fluxsync.results._files import staged
-from fluxsync.results._formats.csv import inert
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-def as_csv(rows: Iterable[Sequence[object]]) -> str:
-    """Numbers stay numbers, None is an empty cell, and text is kept from being a formula."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
-    return text.getvalue()
 
 
 def write(

@@ -8,7 +8,8 @@ import numpy as np
 from fluxsync.results._files import staged
 from fluxsync.results._output import plain_style
 from fluxsync.results._reader import Result
-from fluxsync.results._summary import format_summary, summarize
+from fluxsync.results._summary import summarize
+from fluxsync.results._summary_text import format_summary
 from fluxsync.results._zooms import MAX_EVENT_ZOOMS, choose_zooms
 
 _FIGURES = ("overview", "zoom-start", *(f"zoom-{n + 1}" for n in range(MAX_EVENT_ZOOMS)))

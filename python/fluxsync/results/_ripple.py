@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fluxsync.models._kinds import KINDS
 from fluxsync.results._measures import space_vector
 
 _GROUPS = 16  # multiples of the carrier
@@ -21,7 +20,15 @@ _SMALLEST = 5e-5  # pu
 _MARGIN = 3.0  # for the grid's resonances, and for bridges whose ripple adds up
 _LOW_HARMONICS = (6, 12, 18)  # in the turning frame; a law that feeds ripple back makes these
 _LOBE = 2.5  # bins of a spectrum over which Hann's window spreads a line, either way
-_DESIGN = ("v_dc", "v_ac", "x_filter", "b_filter", "r_shunt", "x_transformer")
+# The values that set the ripple. A result that lacks one was run with the value given here.
+FILTER_DESIGN = {
+    "v_dc": 1110.0,
+    "v_ac": 575.0,
+    "x_filter": 0.15,
+    "b_filter": 0.0675,
+    "r_shunt": 0.5,
+    "x_transformer": 0.15,
+}
 
 
 class Lines(NamedTuple):
@@ -38,8 +45,7 @@ def lines_of(parameters: Mapping[str, Any], nominal: float) -> Lines | None:
     """The lines of a unit with these parameters; None if it has no carrier."""
     if "carrier_hz" not in parameters:
         return None
-    defaults = KINDS["battery"].settings
-    design = tuple(parameters.get(key, defaults[key].default) for key in _DESIGN)
+    design = tuple(parameters.get(key, value) for key, value in FILTER_DESIGN.items())
     return _lines(parameters["carrier_hz"], nominal, design)
 
 

@@ -3,6 +3,7 @@
 from pathlib import PurePath
 from typing import Any
 
+from fluxsync._tables import text_table
 from fluxsync._text import printable
 from fluxsync.results._readable import PowerScale, number, significant
 
@@ -85,22 +86,15 @@ def _table(units: dict[str, dict[str, Any]]) -> list[str]:
             return scale.digits(value)
         return significant(value, places) if places else number(value, 0)
 
-    rows = [
-        ["unit", *(heading for _, heading, _, _ in _COLUMNS)],
-        ["", *(scale.unit(unit) if unit in _POWERS else unit for _, _, unit, _ in _COLUMNS)],
-    ]
+    measures = (scale.unit(unit) if unit in _POWERS else unit for _, _, unit, _ in _COLUMNS)
+    rows = [["unit", *(heading for _, heading, _, _ in _COLUMNS), "control"], ["", *measures, ""]]
     for name, figures in units.items():
         shown = (cell(figures[key], unit, places) for key, _, unit, places in _COLUMNS)
-        rows.append([printable(name), *shown])
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    controls = ["control", "", *map(_controls, units.values())]
-    return [
-        "  ".join([name.ljust(first), *map(str.rjust, cells, widths), control]).rstrip()
-        for (name, *cells), control in zip(rows, controls, strict=True)
-    ]
+        rows.append([name, *shown, _controls(figures)])
+    return text_table(rows, "<" + ">" * len(_COLUMNS) + "<")
 
 
 def _controls(unit: dict[str, Any]) -> str:
     """The law and its limiter, or the kind of a unit that has no law."""
     names = [unit["control"] or unit["kind"], unit["limiter"]]
-    return " + ".join(printable(PurePath(name).name) for name in names if name and name != "none")
+    return " + ".join(PurePath(name).name for name in names if name and name != "none")

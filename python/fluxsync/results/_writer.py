@@ -18,11 +18,12 @@ from typing import Any, get_args
 import h5py
 import numpy as np
 
-from fluxsync._errors import InputError, SimulationError, StorageError
+from fluxsync._errors import InputError
 from fluxsync._interrupts import interrupt_deferred
 from fluxsync._release import release
 from fluxsync._scratch import Scratch
 from fluxsync.results import _layout as layout
+from fluxsync.results._failures import SimulationError, StorageError
 from fluxsync.results._files import check_free, staged, storage_cause, write_error
 from fluxsync.results._folder_claims import SIMULATION, Claim
 from fluxsync.results._layout import CHECKSUM, RESULT_NAME, TIME, Ending, Signal, text_checksum

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fluxsync._assembly.layout import lay_out
 from fluxsync._errors import InputError, error_context, unknown
 from fluxsync.grid import Case, Load
 from fluxsync.io import load_case
 from fluxsync.scenarios._events import AtUnit
+from fluxsync.scenarios._layout import lay_out
 from fluxsync.scenarios._schema import ALL_UNITS, SHARED_KEYS, Scenario
 from fluxsync.scenarios._units import UnitSetup, built_in_keys, set_up_unit
 from fluxsync.scenarios._unused import unused_settings

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from fluxsync._errors import InputError, SimulationError
+from fluxsync._errors import InputError
 from fluxsync.results import Result
+from fluxsync.results._failures import SimulationError
 from fluxsync.results._measures import three_phase_magnitude
-from fluxsync.scenarios import load_scenario
+from fluxsync.scenarios._load import load_scenario
 from fluxsync.scenarios._setup import AVERAGED_STEP, SWITCHED_STEP
 from fluxsync.studies._comply import bench, circuit
 from fluxsync.studies._comply.bench import CONNECTION, UNIT

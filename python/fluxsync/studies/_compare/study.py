@@ -4,11 +4,13 @@ import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from fluxsync._errors import InputError, SimulationError, StorageError
+from fluxsync._errors import InputError
 from fluxsync.control._blocks import LAWS
 from fluxsync.results import _output as output
+from fluxsync.results._failures import SimulationError, StorageError
 from fluxsync.results._folder_claims import claimed
-from fluxsync.scenarios import Overrides, load_scenario
+from fluxsync.scenarios import Overrides
+from fluxsync.scenarios._load import load_scenario
 from fluxsync.studies._compare import measures, tables
 from fluxsync.studies._comply.subject import Subject, lift
 

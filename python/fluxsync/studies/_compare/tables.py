@@ -1,14 +1,12 @@
 """The comparison as CSV, with a row for each law, and as Markdown, with a column for each."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
 from pathlib import PurePath
 from typing import Any
 
-from fluxsync.results._output import as_csv
+from fluxsync._tables import as_csv, markdown_table, markdown_text
 from fluxsync.studies._compare.measures import LONGEST_FAULT, RATIOS, SLOW_HZ
-from fluxsync.studies._comply.tables import padded
 
 Row = Mapping[str, Any]
 
@@ -28,7 +26,6 @@ COLUMNS = (
     *("fault_peak", "fault_peak_unlimited", "inrush", "inrush_unknown", "notes"),
 )
 UNKNOWN = "no figure"
-_MARKUP = re.compile(r"([\\`*_|<>\[\]&~#!$])")
 
 
 def labels(rows: Sequence[Row]) -> list[str]:
@@ -55,22 +52,16 @@ def compare_csv(rows: Sequence[Row]) -> str:
 
 
 def markdown(rows: Sequence[Row]) -> str:
-    names = [_escaped(label) for label in labels(rows)]
-    limiter = _escaped(PurePath(rows[0]["limiter"]).name)
-    cells = [[title, *map(describe, rows)] for title, describe in _LINES.items()]
-    head, *body = padded([[f"Limiter: {limiter}", *names], *cells])
-    rule = ["-" * len(cell) for cell in head]
-    lines = [f"| {' | '.join(line)} |" for line in (head, rule, *body)]
+    names = labels(rows)
+    heading = [f"Limiter: {PurePath(rows[0]['limiter']).name}", *names]
+    cells = ([title, *map(describe, rows)] for title, describe in _LINES.items())
+    lines = markdown_table([heading, *cells])
     notes = [
-        f"- {name}, {title}: {_escaped(reason)}"
+        f"- {markdown_text(name)}, {title}: {markdown_text(reason)}"
         for name, row in zip(names, rows, strict=True)
         for title, reason in row["notes"].items()
     ]
     return "\n".join([*lines, *([""] if notes else []), *notes]) + "\n"
-
-
-def _escaped(text: str) -> str:
-    return _MARKUP.sub(r"\\\1", " ".join(text.split()))
 
 
 def _test(key: str) -> Callable[[Row], str]:

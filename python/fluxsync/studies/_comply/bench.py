@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fluxsync._errors import SimulationError, StorageError
 from fluxsync._run import run
 from fluxsync._scratch import Scratch
 from fluxsync.results import Result
+from fluxsync.results._failures import SimulationError, StorageError
 from fluxsync.results._synchronism import SIGNALS
 from fluxsync.studies._comply.subject import Subject
 

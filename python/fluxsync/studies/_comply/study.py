@@ -10,7 +10,8 @@ import numpy as np
 from fluxsync._errors import InputError
 from fluxsync.results import _output as output
 from fluxsync.results._folder_claims import claimed
-from fluxsync.scenarios import Overrides, ScenarioSource, load_scenario
+from fluxsync.scenarios import Overrides, ScenarioSource
+from fluxsync.scenarios._load import load_scenario
 from fluxsync.studies._comply import bench, island, jumps, ramps, tables, weak_grid
 from fluxsync.studies._comply.subject import Subject, lift
 from fluxsync.studies._comply.trial import Plan, Trial

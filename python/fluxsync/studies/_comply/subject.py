@@ -8,7 +8,7 @@ from fluxsync._assembly.assemble import assemble
 from fluxsync._errors import InputError, error_context
 from fluxsync.control._files import names_file
 from fluxsync.models._kinds import KINDS
-from fluxsync.scenarios import Setup
+from fluxsync.scenarios._setup import Setup
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ import math
 from typing import Any
 
 from fluxsync._release import release
-from fluxsync.results._output import as_csv
+from fluxsync._tables import as_csv, text_table
+from fluxsync._text import printable
 from fluxsync.studies._comply.subject import Subject
 from fluxsync.studies._comply.verdicts import Check, Compliance, Verdict
 
@@ -15,12 +16,6 @@ _FIELDS = ("stage", "criterion", "value", "unit", "lower", "upper", "margin", "p
 
 def word(passed: bool) -> str:
     return "pass" if passed else "FAIL"
-
-
-def padded(rows: list[list[str]]) -> list[list[str]]:
-    """The cells, each as wide as its column."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [list(map(str.ljust, row, widths)) for row in rows]
 
 
 def decisive(verdict: Verdict) -> list[Check]:
@@ -39,8 +34,8 @@ def format_compliance(found: Compliance) -> str:
         rows = [["criterion", "", "stage", "value", "limit", "margin"]]
         rows += map(_cells, decisive(verdict))
         lines.append(f"{name}: {word(verdict.passed)}")
-        lines += [f"  {'  '.join(row)}".rstrip() for row in padded(rows)]
-        lines += [*(f"  {note}" for note in verdict.notes), ""]
+        lines += text_table(rows, "<", indent="  ")
+        lines += [*(f"  {printable(note)}" for note in verdict.notes), ""]
     passed = sum(verdict.passed for verdict in found.tests.values())
     tally = f"Passed {passed} of {len(found.tests)} tests."
     return "\n".join([*lines, f"{tally} This is an engineering screen, not a certificate."])

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fluxsync._errors import SimulationError
 from fluxsync._run import run
+from fluxsync.results._failures import SimulationError
 from fluxsync.studies._reproduce.waves import CYCLE, Waves
 
 Settings = Mapping[str, Any]

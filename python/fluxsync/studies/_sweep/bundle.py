@@ -12,7 +12,8 @@ from fluxsync._errors import InputError
 from fluxsync._text import locate, read_toml
 from fluxsync.control._files import from_file, names_file
 from fluxsync.io._load import builtin_cases
-from fluxsync.scenarios import ScenarioSource, Setup
+from fluxsync.scenarios import ScenarioSource
+from fluxsync.scenarios._setup import Setup
 
 _BLOCK_KEYS = ("control", "limiter")
 

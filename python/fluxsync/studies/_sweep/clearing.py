@@ -4,54 +4,34 @@ import json
 import math
 import os
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from fluxsync._errors import InputError, SimulationError, StorageError
+from fluxsync._errors import InputError
 from fluxsync._release import release
-from fluxsync._text import excerpt, printable
 from fluxsync.results import _traces as traces
+from fluxsync.results._failures import SimulationError, StorageError
 from fluxsync.results._files import staged
 from fluxsync.results._folder_claims import claimed
 from fluxsync.results._notes import notes_on_step
 from fluxsync.results._output import save
 from fluxsync.results._synchronism import Synchronism, judge, longest_interval
-from fluxsync.scenarios import Overrides, ScenarioSource, Setup, load_scenario
+from fluxsync.scenarios import Overrides, ScenarioSource
 from fluxsync.scenarios._events import Fault
+from fluxsync.scenarios._load import load_scenario
+from fluxsync.scenarios._setup import Setup
 from fluxsync.scenarios._units import checked
 from fluxsync.scenarios._value_types import Positive
 from fluxsync.studies._sweep import table
+from fluxsync.studies._sweep.clearing_time import ClearingRun, ClearingTime
 from fluxsync.studies._sweep.design import whole
 from fluxsync.studies._sweep.plan import recording
 
 FORMAT, VERSION = "fluxsync-cct", 1
 _FILES = ("cct.json", "cct.csv", "cct.png")
-_COLUMNS = ("duration", "synchronism", "swing", "lost_at", "end_time", "reason")
 _WATCHES = 4  # times `observe`, the longest that an undecided run is watched
 _DECIMALS = 9
-
-
-@dataclass(frozen=True)
-class ClearingTime:
-    """The outcome of a search. The critical clearing time lies between `kept` and `lost`."""
-
-    kept: float | None  # the longest fault (s) ridden through; None if not even the shortest was
-    lost: float | None  # the shortest fault (s) not ridden through; None if even the longest was
-    runs: list[dict[str, Any]]  # a row for each duration tried, shortest first
-    notes: tuple[str, ...] = ()  # on a step that is too long
-
-    def __str__(self) -> str:
-        if self.kept is None:
-            text = f"Synchronism is not kept even at the lower bound, a fault of {self.lost:g} s."
-        elif self.lost is None:
-            text = f"Synchronism is kept even at the upper bound, a fault of {self.kept:g} s."
-        else:
-            text = f"The critical clearing time lies between {self.kept:g} and {self.lost:g} s."
-        for run in self.runs:
-            if run["duration"] == self.lost and run["synchronism"] == "undecided":
-                text += f" The run at {self.lost:g} s stayed undecided; observe it for longer."
-        return text
 
 
 def critical_clearing_time(
@@ -106,29 +86,11 @@ def critical_clearing_time(
         kept, lost = _bisect(keeps, lower, upper, resolution)
         if progress:
             progress(len(trial.rows), len(trial.rows))
-        found = ClearingTime(
-            kept, lost, sorted(trial.rows, key=lambda row: row["duration"]), trial.notes
-        )
+        rows = sorted(trial.rows, key=lambda row: row["duration"])
+        found = ClearingTime(kept, lost, rows, trial.notes, trial.used_compiler)
         if out is not None:
             _write(found, trial, search, Path(out))
     return found
-
-
-def format_clearing(found: ClearingTime) -> str:
-    lines = [["fault", "synchronism", "swing", "lost at"], ["s", "", "deg", "s"]]
-    for run in found.runs:
-        figures = table.number(run["swing"], 1), table.number(run["lost_at"], 3)
-        lines.append([f"{run['duration']:.5f}", run["synchronism"], *figures])
-    reasons = ["", "", *(excerpt(run["reason"], 100) for run in found.runs)]
-    rows = zip(table.aligned(lines), reasons, strict=True)
-    return "\n".join(
-        [
-            *(f"{line}  {reason}".rstrip() for line, reason in rows),
-            "",
-            str(found),
-            *map(printable, found.notes),
-        ]
-    )
 
 
 def _bisect(
@@ -170,9 +132,10 @@ class _Trial:
         observe: float,
         compiler: str,
     ) -> None:
-        self.setup, self.index, self.compiler = setup, index, compiler
+        self.setup, self.index = setup, index
+        self.used_compiler = compiler  # after the first run, what "auto" stood for in it
         self.fault: Any = setup.scenario.events[index]
-        self.rows: list[dict[str, Any]] = []
+        self.rows: list[ClearingRun] = []
         self.traces: dict[float, traces.Piece] = {}
         self.notes: tuple[str, ...] = ()
         self._source, self._fixed, self._observe = source, fixed or {}, observe
@@ -198,7 +161,7 @@ class _Trial:
         from fluxsync._engine.simulation import Simulation
 
         changes = self.overrides(duration)
-        with Simulation(self._source, overrides=changes, compiler=self.compiler) as simulation:
+        with Simulation(self._source, overrides=changes, compiler=self.used_compiler) as simulation:
             for seconds in (None, *[self._observe] * (_WATCHES - 1)):
                 try:
                     simulation.advance(seconds)
@@ -213,10 +176,18 @@ class _Trial:
         cause = judged.cause
         if judged.lost_at is not None and judged.lost_at < self.fault.time:
             cause += ", before the fault"
-        row = (duration, judged.verdict, judged.swing, judged.lost_at, simulation.time, cause)
-        self.rows.append(dict(zip(_COLUMNS, row, strict=True)))
+        self.rows.append(
+            ClearingRun(
+                duration=duration,
+                synchronism=judged.verdict,
+                swing=judged.swing,
+                lost_at=judged.lost_at,
+                end_time=simulation.time,
+                reason=cause,
+            )
+        )
         self.traces[duration] = judged.trace
-        self.compiler = result.metadata["compiler"]
+        self.used_compiler = result.metadata["compiler"]
         self.notes = tuple(notes_on_step(result))
         return judged
 
@@ -230,11 +201,10 @@ def _write(found: ClearingTime, trial: _Trial, search: dict[str, float], out: Pa
         **asdict(found),
         "search": search | {"event": trial.index + 1},
         "scenario": trial.setup.scenario.model_dump(mode="json", exclude_none=True, by_alias=True),
-        "compiler": trial.compiler,
         "fluxsync_version": release(),
     }
     described, listed, drawn = (out / name for name in _FILES)
     with staged(described, overwrite=True) as draft:
         draft.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
-    table.write_csv(listed, _COLUMNS, found.runs)
+    table.write_csv(listed, list(ClearingRun.__annotations__), found.runs)
     save(lambda: figures.clearing_figure(found, trial.traces, trial.fault.time), drawn)

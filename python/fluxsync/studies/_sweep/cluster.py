@@ -14,11 +14,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from fluxsync._errors import InputError, SimulationError
+from fluxsync._errors import InputError
 from fluxsync._release import release
 from fluxsync._scratch import Scratch
-from fluxsync.results import RESULT_NAME
+from fluxsync.results._failures import SimulationError
 from fluxsync.results._files import staged
+from fluxsync.results._layout import RESULT_NAME
 from fluxsync.studies._sweep.job import Job, Metrics, failure
 from fluxsync.studies._sweep.worker import Worker, close_all
 

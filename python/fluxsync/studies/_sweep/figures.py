@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -14,10 +14,8 @@ from fluxsync._text import excerpt
 from fluxsync.results import _traces as traces
 from fluxsync.results._settling import VERDICTS
 from fluxsync.results._synchronism import POLE_SLIP
+from fluxsync.studies._sweep.clearing_time import ClearingTime
 from fluxsync.studies._sweep.table import HEADLINES, Row, as_text, varied_keys
-
-if TYPE_CHECKING:
-    from fluxsync.studies._sweep.clearing import ClearingTime
 
 _OUTCOMES = {  # marker and colour
     "kept": ("o", "#0072b2"),
@@ -104,7 +102,7 @@ def sweep_figure(rows: Sequence[Row]) -> Figure:
 
 
 def clearing_figure(
-    found: "ClearingTime", swings: Mapping[float, traces.Piece], fault_time: float
+    found: ClearingTime, swings: Mapping[float, traces.Piece], fault_time: float
 ) -> Figure:
     """The largest swing of every run, and the course of the two runs that bound the answer."""
     figure = Figure(figsize=(10, 4), dpi=130, layout="constrained")
@@ -142,12 +140,16 @@ def _swing_axis(panels: Sequence[Axes]) -> None:
     panels[0].set_ylim(-10, top)
 
 
-def _outcome(row: Row) -> str:
+def _outcome(row: Mapping[str, Any]) -> str:
     return row["synchronism"] or "no verdict"
 
 
 def _mark(
-    panel: Axes, xs: Sequence[float], ys: Sequence[float], rows: Sequence[Row], colour: Any
+    panel: Axes,
+    xs: Sequence[float],
+    ys: Sequence[float],
+    rows: Sequence[Mapping[str, Any]],
+    colour: Any,
 ) -> None:
     size = 5 if len(rows) < 200 else 2.5
     for outcome, (marker, own) in _OUTCOMES.items():

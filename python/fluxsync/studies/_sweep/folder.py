@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from fluxsync._errors import InputError, note
-from fluxsync.results import RESULT_NAME
 from fluxsync.results import _folder_claims as claims
 from fluxsync.results._files import check_free, staged, write_error
+from fluxsync.results._layout import RESULT_NAME
 from fluxsync.studies._sweep.job import Metrics
 
 FORMAT, VERSION = "fluxsync-sweep", 1

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fluxsync._errors import BuildError, InputError, SimulationError, StorageError
-from fluxsync.results import Result, summarize
+from fluxsync._errors import BuildError, InputError
+from fluxsync.results import Result
 from fluxsync.results import _traces as traces
-from fluxsync.results._summary import extremes_of
+from fluxsync.results._failures import SimulationError, StorageError
+from fluxsync.results._summary import extremes_of, summarize
 from fluxsync.studies._sweep.bundle import Bundle
 
 Metrics = dict[str, Any]

@@ -8,7 +8,9 @@ from typing import Any
 
 from fluxsync._errors import InputError
 from fluxsync.results._synchronism import SIGNALS
-from fluxsync.scenarios import ScenarioSource, Setup, load_scenario
+from fluxsync.scenarios import ScenarioSource
+from fluxsync.scenarios._load import load_scenario
+from fluxsync.scenarios._setup import Setup
 from fluxsync.studies._sweep.bundle import Bundle, Packer, digest
 
 _TRIED = 200  # if so many combinations, picked at random, are all wrong, so is the sweep

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from fluxsync._compilers import check_name, choose
-from fluxsync._errors import InputError, StorageError
+from fluxsync._errors import InputError
 from fluxsync._interrupts import interrupt_deferred, interruptible
 from fluxsync._release import release
+from fluxsync.results._failures import StorageError
 from fluxsync.results._output import save
 from fluxsync.scenarios import Overrides, ScenarioSource
 from fluxsync.studies._sweep import cluster, design, folder, local, table

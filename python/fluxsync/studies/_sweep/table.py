@@ -1,16 +1,15 @@
 """A sweep's rows: as dictionaries, as CSV, and as a short table for the terminal."""
 
-import csv
 import json
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from fluxsync._tables import as_csv, text_table
 from fluxsync._text import excerpt
 from fluxsync.grid._messages import listed
 from fluxsync.results._files import staged
-from fluxsync.results._formats.csv import inert
 from fluxsync.results._readable import number, significant
 from fluxsync.studies._sweep.job import NOTE_BREAK, RUN_COLUMNS, Metrics
 from fluxsync.studies._sweep.plan import Run
@@ -56,14 +55,11 @@ def varied_keys(row: Row) -> list[str]:
     return list(row)[1 : list(row).index(RUN_COLUMNS[0])]
 
 
-def write_csv(path: Path, columns: Sequence[str], rows: Sequence[Row]) -> None:
-    with (
-        staged(path, overwrite=True) as draft,
-        draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
-    ):
-        writer = csv.writer(file)
-        writer.writerow(map(_cell, columns))
-        writer.writerows([_cell(row[column]) for column in columns] for row in rows)
+def write_csv(path: Path, columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> None:
+    cells = ([_cell(row[column]) for column in columns] for row in rows)
+    text = as_csv([columns, *cells], line_end="\r\n")
+    with staged(path, overwrite=True) as draft:
+        draft.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
 
 
 def as_text(value: Any) -> str:
@@ -99,7 +95,7 @@ def format_sweep(rows: Sequence[Row]) -> str:
                 *(significant(worst.of(row), worst.decimals) for worst in HEADLINES),
             ]
         )
-    text = [*aligned(lines), *_more(len(rows) - _ROWS_SHOWN, "rows")]
+    text = [*text_table(lines), *_more(len(rows) - _ROWS_SHOWN, "rows")]
     if reasons := [f"run {row['run']}: {why}" for row in rows if (why := _reason(row))]:
         text += ["", *reasons[:_REASONS_SHOWN], *_more(len(reasons) - _REASONS_SHOWN, "reasons")]
     if notes := _notes(rows):
@@ -112,11 +108,6 @@ def format_sweep(rows: Sequence[Row]) -> str:
     tally = f"Runs: {_counted(rows, 'status')}. Synchronism: {_counted(rows, 'synchronism')}."
     tally += f" Settling: {_counted(rows, 'settling')}."
     return "\n".join([*text, "", tally, "Each figure is the extreme over all units."])
-
-
-def aligned(lines: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return ["  ".join(map(str.rjust, line, widths)).rstrip() for line in lines]
 
 
 def _reason(row: Row) -> str:
@@ -138,10 +129,7 @@ def _notes(rows: Sequence[Row]) -> list[str]:
 
 
 def _cell(value: Any) -> Any:
-    """Numbers stay numbers; text is kept from being read as a formula."""
-    if value is None or type(value) in (int, float):
-        return value
-    return inert(as_text(value).replace("\0", " "))
+    return value if value is None or type(value) in (int, float) else as_text(value)
 
 
 def _more(count: int, what: str) -> list[str]:

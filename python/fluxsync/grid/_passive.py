@@ -3,9 +3,8 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from fluxsync._assembly.branches import key
-from fluxsync._assembly.model import BranchKey
-from fluxsync.grid import Branch, Case
+from fluxsync.grid._branches import BranchKey, key
+from fluxsync.grid._case import Branch, Case
 from fluxsync.grid._messages import branch_name, listed
 
 _SMALLEST_X = 1e-3  # of the resistance, in a branch that has no reactance

@@ -11,9 +11,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from fluxsync._assembly.branches import key, transforms
-from fluxsync._assembly.model import BranchKey
-from fluxsync.grid import Branch, Case
+from fluxsync.grid._branches import BranchKey, key, transforms
+from fluxsync.grid._case import Branch, Case
 from fluxsync.grid._messages import branch_name, listed
 
 _TIGHTEST_COUPLING = 0.99  # between the currents of the two positive legs; at 1 they store nothing

@@ -1,0 +1,99 @@
+"""The part that each branch plays in the plant. None of this needs the power flow."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from fluxsync._errors import InputError
+from fluxsync.grid import Branch, Case, Generator
+from fluxsync.grid._branches import BranchKey, find_branch, key, transforms
+from fluxsync.grid._messages import branch_name
+from fluxsync.grid._passive import made_passive
+from fluxsync.grid._stars import Star, with_stars
+from fluxsync.models._kinds import KINDS
+from fluxsync.scenarios._events import Event
+
+# A bus held outside this range cannot be a filter bus: it would starve or saturate the unit.
+_FILTER_VOLTAGE = (0.85, 1.15)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A case as a passive circuit."""
+
+    case: Case
+    present: tuple[Branch, ...]  # in service, or switched
+    switched: frozenset[BranchKey]  # only these get breakers
+    stars: Mapping[int, Star]  # those that keep a negative leg, by bus
+    capacitors: frozenset[BranchKey]  # branches whose negative reactance is a series capacitor
+    step_ups: Mapping[str, Branch]  # transformers that move into an inverter, by its name
+    earlier: bool  # as in release 0.1.0
+
+
+def lay_out(case: Case, events: Sequence[Event], earlier: bool = False) -> Layout:
+    """The circuit that serves a case and a scenario's events; or the `earlier` release's."""
+    switched = _switched(case, events)
+    disturbed = {event.bus for event in events if event.kind == "fault" or event.kind == "load"}
+    disturbed |= {bus.number for bus in case.buses if earlier}  # which leaves no negative leg
+    case, stars = with_stars(case, switched, disturbed)
+    case = made_passive(case, {leg for s in stars.values() if s.link.real for leg in s.legs})
+    legs = {leg for star in stars.values() for leg in star.legs}
+    present = tuple(b for b in case.branches if b.in_service or key(b) in switched)
+    capacitors = {key(b): b for b in present if b.x < 0 and key(b) not in legs}
+    for branch, number in switched.items():
+        if branch in capacitors:
+            raise InputError(
+                f"events[{number}]: branch {branch_name(capacitors[branch])} is a series "
+                "capacitor, which has no breaker; name a line in series with it."
+            )
+    step_ups = {
+        name: branch
+        for name, branch in _step_ups(case, present).items()
+        if key(branch) not in legs and (transforms(branch) or earlier)
+    }
+    return Layout(
+        case, present, frozenset(switched), stars, frozenset(capacitors), step_ups, earlier
+    )
+
+
+def _switched(case: Case, events: Sequence[Event]) -> dict[BranchKey, int]:
+    """The branches that an event trips or connects, each with the place of the first such event."""
+    found: dict[BranchKey, int] = {}
+    for number, event in enumerate(events, 1):
+        if (event.kind == "trip" or event.kind == "connect") and event.line:
+            try:
+                found.setdefault(key(find_branch(case, event.line, event.circuit)), number)
+            except InputError as error:
+                raise InputError(f"events[{number}]: {error}") from None
+    return found
+
+
+def _step_ups(case: Case, branches: Sequence[Branch]) -> dict[str, Branch]:
+    """For each inverter alone on a bus behind one plain series branch, that branch."""
+    attached: dict[int, list[object]] = defaultdict(list)
+    for branch in branches:
+        attached[branch.from_bus].append(branch)
+        attached[branch.to_bus].append(branch)
+    for item in (*case.generators, *case.loads, *case.shunts):
+        attached[item.bus].append(item)  # type: ignore[attr-defined]
+    found: dict[str, Branch] = {}
+    for generator in case.generators:
+        match attached[generator.bus]:
+            case [Branch() as link, _] if link not in found.values():
+                if _can_step_up(link, generator, case):
+                    found[generator.name] = link
+    return found
+
+
+def _can_step_up(branch: Branch, generator: Generator, case: Case) -> bool:
+    plain = branch.in_service and branch.b == 0 and branch.shift == 0 and 0.5 <= branch.tap <= 2
+    low, high = _FILTER_VOLTAGE
+    voltage = generator.voltage
+    if generator.held_bus != generator.bus:
+        voltage = next(abs(b.stored_voltage or 1) for b in case.buses if b.number == generator.bus)
+    return (
+        KINDS[generator.kind].inverter
+        and plain
+        and branch.x * generator.mva / case.base_mva >= 1e-3
+        and (generator.role == "pq" or low <= voltage <= high)
+    )
