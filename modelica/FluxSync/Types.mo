@@ -1,6 +1,12 @@
 within FluxSync;
 package Types "Real quantities and their units"
   type PerUnit = Real(unit="1");
+  // Every state that alternates with the grid has one of these three types. Small-signal studies
+  // find their turning frame from them.
+  type Phases = Real(quantity="Phases", unit="1") "An array of phases a, b and c";
+  type SpaceVector = Real(quantity="SpaceVector", unit="1") "An array of the parts alpha and beta";
+  type ThreeWirePhase = Real(quantity="ThreeWirePhase", unit="1")
+    "Phase a, or phase b declared after it; phase c is minus their sum";
   type Voltage = Real(unit="V", nominal=1e3);
   type Current = Real(unit="A", nominal=1e5);
   type Power = Real(unit="MW", nominal=100);

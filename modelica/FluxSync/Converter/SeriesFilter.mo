@@ -5,8 +5,8 @@ model SeriesFilter "Three-wire RL filter"
   parameter Types.PerUnit r = 0.003 "Resistance";
   parameter Types.PerUnit x = 0.15 "Reactance";
   parameter Types.PerUnit i0[3] = {0, 0, 0} "Initial current";
-  Types.PerUnit i_a(start=i0[1], fixed=true) "Current of phase a";
-  Types.PerUnit i_b(start=i0[2], fixed=true) "Current of phase b";
+  Types.ThreeWirePhase i_a(start=i0[1], fixed=true) "Current of phase a";
+  Types.ThreeWirePhase i_b(start=i0[2], fixed=true) "Current of phase b";
 protected
   parameter Types.Rate gain = 2*pi*f/x "Rate of current per unit of voltage";
   Types.PerUnit drop[3];

@@ -6,8 +6,8 @@ model ShuntFilter "RC filter of a three-wire bus; its floating star is that bus'
   parameter Types.PerUnit u0[3] = {0, 0, 0} "Initial capacitor voltage";
   Interfaces.ACPin p
     annotation(Placement(transformation(extent={{-10, 90}, {10, 110}})));
-  Types.PerUnit u_a(start=u0[1], fixed=true) "Capacitor voltage of phase a";
-  Types.PerUnit u_b(start=u0[2], fixed=true) "Capacitor voltage of phase b";
+  Types.ThreeWirePhase u_a(start=u0[1], fixed=true) "Capacitor voltage of phase a";
+  Types.ThreeWirePhase u_b(start=u0[2], fixed=true) "Capacitor voltage of phase b";
 protected
   parameter Types.Rate gain = 2*pi*f/b "Rate of voltage per unit of current";
 equation

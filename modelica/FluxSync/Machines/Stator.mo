@@ -15,7 +15,7 @@ model Stator "Grounded-wye stator: the subtransient EMF, turned into phases, beh
   Interfaces.RealInput flux_rate[2](each unit="1/s") "Change of the subtransient d and q flux"
     annotation(Placement(transformation(extent={{-110, -70}, {-90, -50}})));
   Types.Angle drift(start=0, fixed=true) "Rotor angle gained on the nominal frequency";
-  Types.PerUnit i[3](start=Functions.phases(i0, angle0), each fixed=true) "Outward current";
+  Types.Phases i[3](start=Functions.phases(i0, angle0), each fixed=true) "Outward current";
   Types.PerUnit e[3] "EMF";
 protected
   Real angle;

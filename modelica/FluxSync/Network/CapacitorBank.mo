@@ -6,7 +6,7 @@ model CapacitorBank "Grounded-wye capacitors"
   parameter Types.Angle angle0 = 0 "Initial voltage angle";
   Interfaces.ACPin p
     annotation(Placement(transformation(extent={{-10, 90}, {10, 110}})));
-  Types.PerUnit v[3](start=Functions.phases({v0, 0}, angle0), each fixed=true) "Voltage";
+  Types.Phases v[3](start=Functions.phases({v0, 0}, angle0), each fixed=true) "Voltage";
 protected
   parameter Types.Rate gain = 2*pi*f/b "Rate of voltage per unit of current";
 equation

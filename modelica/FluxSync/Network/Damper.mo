@@ -7,7 +7,7 @@ model Damper "Grounded series RC branch that damps a bus with only stray capacit
   parameter Types.Angle angle0 = 0 "Initial voltage angle";
   Interfaces.ACPin p
     annotation(Placement(transformation(extent={{-10, 90}, {10, 110}})));
-  Types.PerUnit u[3](start=Functions.phases({1, -r*b}*v0/(1 + (r*b)^2), angle0), each fixed=true)
+  Types.Phases u[3](start=Functions.phases({1, -r*b}*v0/(1 + (r*b)^2), angle0), each fixed=true)
     "Capacitor voltage";
 equation
   p.i = (p.v - u)/r;

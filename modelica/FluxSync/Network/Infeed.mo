@@ -7,7 +7,7 @@ model Infeed "A negative load: a balanced current that follows the voltage's fun
   parameter Types.Angle angle0 = 0 "Initial voltage angle";
   Interfaces.ACPin p
     annotation(Placement(transformation(extent={{-10, 90}, {10, 110}})));
-  Types.PerUnit u[2](start={v0*cos(angle0*pi/180), v0*sin(angle0*pi/180)}, each fixed=true)
+  Types.SpaceVector u[2](start={v0*cos(angle0*pi/180), v0*sin(angle0*pi/180)}, each fixed=true)
     "Space vector of the voltage's fundamental";
 equation
   // A negative resistance at every frequency would feed the network's resonances.

@@ -6,7 +6,7 @@ model Line "Series branch of a pi section; its charging belongs to the buses at 
   parameter Types.PerUnit x = 0.1 "Reactance";
   parameter Types.PerUnit i0 = 0 "Initial current";
   parameter Types.Angle angle0 = 0 "Initial current angle";
-  Types.PerUnit i[3](start=Functions.phases({i0, 0}, angle0), each fixed=true) "Current, p to n";
+  Types.Phases i[3](start=Functions.phases({i0, 0}, angle0), each fixed=true) "Current, p to n";
 protected
   parameter Types.Rate gain = 2*pi*f/x "Rate of current per unit of voltage";
 equation

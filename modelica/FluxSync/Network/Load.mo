@@ -10,7 +10,7 @@ model Load "Grounded-wye resistance in parallel with a reactor, both adjustable"
     annotation(Placement(transformation(extent={{-110, 20}, {-90, 40}})));
   Interfaces.RealInput b "Inductive susceptance at the nominal frequency"
     annotation(Placement(transformation(extent={{-110, -40}, {-90, -20}})));
-  Types.PerUnit flux[3](start=Functions.phases({loss, -1}*v0/(1 + loss^2), angle0), each fixed=true)
+  Types.Phases flux[3](start=Functions.phases({loss, -1}*v0/(1 + loss^2), angle0), each fixed=true)
     "Flux of the reactor";
 equation
   der(flux) = 2*pi*f*(p.v - loss*flux);

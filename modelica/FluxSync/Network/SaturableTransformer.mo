@@ -13,8 +13,8 @@ model SaturableTransformer "Three saturable limbs, delta at p and grounded wye a
     annotation(Placement(transformation(extent={{-110, -10}, {-90, 10}})));
   Interfaces.ACPin n
     annotation(Placement(transformation(extent={{90, -10}, {110, 10}})));
-  Types.PerUnit flux[3](start=flux0, each fixed=true) "Flux of each limb";
-  Types.PerUnit i[3](start=i0, each fixed=true) "Wye current, on the core's side of the ratio";
+  Types.Phases flux[3](start=flux0, each fixed=true) "Flux of each limb";
+  Types.Phases i[3](start=i0, each fixed=true) "Wye current, on the core's side of the ratio";
 protected
   parameter Types.Rate gain = 2*pi*f/x "Rate of current per unit of voltage";
   parameter Real turns = 1/ratio "Core voltage over the voltage at n";

@@ -5,7 +5,7 @@ model SeriesCapacitor "A capacitor in series with each phase"
   parameter Types.PerUnit x = 0.1 "Reactance, as a positive number";
   parameter Types.PerUnit i0 = 0 "Initial current";
   parameter Types.Angle angle0 = 0 "Initial current angle";
-  Types.PerUnit u[3](start=Functions.phases({0, -x*i0}, angle0), each fixed=true) "Voltage, p to n";
+  Types.Phases u[3](start=Functions.phases({0, -x*i0}, angle0), each fixed=true) "Voltage, p to n";
 equation
   p.v = n.v + u;
   der(u) = 2*pi*f*x*p.i;

@@ -4,7 +4,7 @@ model StarPoint "Joins a transformer's legs at p to their bus at n, when one leg
   parameter Types.Frequency f = 60 "Nominal frequency";
   parameter Types.PerUnit r = 0 "Resistance";
   parameter Types.PerUnit x = 0.1 "Reactance; it must outweigh that of the legs in parallel";
-  Types.PerUnit i[3] "What the currents of the legs leave over, p to n";
+  Types.Phases i[3] "What the currents of the legs leave over, p to n";
 equation
   p.i = i;
   p.v = n.v + r*i + x/(2*pi*f)*der(i);

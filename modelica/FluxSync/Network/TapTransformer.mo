@@ -11,7 +11,7 @@ model TapTransformer "Linear transformer with both stars grounded: an ideal rati
     annotation(Placement(transformation(extent={{-110, -10}, {-90, 10}})));
   Interfaces.ACPin n
     annotation(Placement(transformation(extent={{90, -10}, {110, 10}})));
-  Types.PerUnit i[3](start=Functions.phases({i0, 0}, angle0), each fixed=true) "Current out of n";
+  Types.Phases i[3](start=Functions.phases({i0, 0}, angle0), each fixed=true) "Current out of n";
 protected
   parameter Real same = (1 + 2*cos(shift*pi/180))/(3*tap);
   parameter Real next = (1 + 2*cos((shift - 120)*pi/180))/(3*tap);

@@ -17,7 +17,7 @@ model VoltageSource "Balanced, grounded EMF behind an adjustable impedance"
   Interfaces.RealInput strength(unit="1") "Divides the impedance"
     annotation(Placement(transformation(extent={{-110, -70}, {-90, -50}})));
   Types.Angle drift(start=0, fixed=true) "Angle gained on the nominal frequency";
-  Types.PerUnit i[3](start=Functions.phases(i0, angle0), each fixed=true) "Outward current";
+  Types.Phases i[3](start=Functions.phases(i0, angle0), each fixed=true) "Outward current";
   Types.PerUnit e[3] "EMF";
 protected
   Real angle;

@@ -23,7 +23,7 @@ model WPG "Full-scale wind power generator with storage"
   parameter Types.Time tq2(min=1e-3) = 0.0513 "Subtransient q-axis short-circuit time constant";
   parameter Types.Inductance l_boost(min=1e-9) = 3e-6 "Boost inductance: 400 turbines of 1.2 mH in parallel";
   parameter Types.PerUnit duty(min=0, max=0.95) = 0.19 "Duty of the boost converter";
-  Interfaces.RealInput wind(unit="m/s") "Wind speed"
+  Interfaces.RealInput wind(unit="m/s", start=1) "Wind speed"
     annotation(Placement(transformation(extent={{-110, 74}, {-90, 94}})));
   Interfaces.RealInput pitch_command(unit="deg") "Wanted pitch"
     annotation(Placement(transformation(extent={{-110, 46}, {-90, 66}})));

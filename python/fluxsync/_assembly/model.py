@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from fluxsync.models import _library as library
@@ -27,8 +27,12 @@ class Component:
     inputs: dict[str, Value] = field(default_factory=dict)  # initial values, where not 0
 
     @property
-    def ports(self) -> dict[str, library.Port]:
-        return library.ports(self.model)
+    def ports(self) -> Mapping[str, library.Port]:
+        return library.declarations(self.model).ports
+
+    @property
+    def variables(self) -> Mapping[str, library.Variable]:
+        return library.declarations(self.model).variables
 
 
 @dataclass

@@ -28,8 +28,7 @@ initial state. The equations are stiff, so model exchange needs an implicit solv
 
 def structure(plant: Plant, name: str = MODEL_NAME) -> str:
     """The plant without its values, so that one FMU serves all plants that differ only in them."""
-    # The wind divides, so it needs a start away from zero even before its value is known.
-    ports = [_port(c, port, float(port == "wind")) for c in plant.components for port in c.ports]
+    ports = [_port(c, key, port.start) for c in plant.components for key, port in c.ports.items()]
     parts = [f"  FluxSync.{c.model} {c.name};" for c in plant.components]
     joints = [f"  {joint};" for _, _, joint in _joints(plant)]
     return _model(plant, name, ports + parts, joints)

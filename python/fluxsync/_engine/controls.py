@@ -76,6 +76,7 @@ class ControlSystem:
         self.last_rates = aligned_zeros(count)
         self._entries: list[Any] = []
         self._failure = np.zeros(2, np.int64)
+        self.alarm = np.zeros(1)
         for placed in self.placed:
             for name, default in placed.block.defaults.items():
                 value = placed.unit.control_values.get(name, default)
@@ -137,6 +138,7 @@ class ControlSystem:
             rates=self.rates,
             last_rates=self.last_rates,
             failure=self._failure,
+            alarm=self.alarm,
         )
 
     def _entry(self, row: Sequence[Placed], interpreted: bool) -> Any:

@@ -20,6 +20,7 @@ class Controls(NamedTuple):
     rates: np.ndarray
     last_rates: np.ndarray
     failure: np.ndarray  # the row of the block that failed, and the number of its device there
+    alarm: np.ndarray  # 1 once a block has raised an event, until the engine has handled it
 
 
 @inlined
@@ -49,3 +50,9 @@ def integrate(controls: Controls, h: float) -> bool:
     for slot in controls.positive:
         sound &= controls.memory[slot] > 0
     return sound
+
+
+@inlined
+def raised(controls: Controls) -> bool:
+    """Whether a block has raised an event in this step."""
+    return controls.alarm[0] != 0

@@ -10,6 +10,7 @@ from typing import Annotated
 from annotated_types import Ge, Le
 
 from fluxsync.control import _forming as source
+from fluxsync.control._frames import unit_vector
 from fluxsync.control._unit import Unit
 
 
@@ -30,7 +31,7 @@ def step(unit: Unit, p: Parameters, x: States, dx: States) -> None:
     turn = math.radians(90 - p.line_angle)
     shortfall = complex(unit.p_ref - unit.p, unit.q_ref - unit.q)
     squared = x.amplitude * x.amplitude
-    pull = p.droop / squared * shortfall * complex(math.cos(turn), math.sin(turn))
+    pull = p.droop / squared * shortfall * unit_vector(turn)
     restoring = p.droop / (2 * p.voltage_droop) * ((unit.v_ref + x.boost) ** 2 - squared)
     dx.amplitude = unit.omega * x.amplitude * (pull.imag + restoring)
     source.form(unit, p, x, dx, x.amplitude, pull.real)

@@ -9,7 +9,7 @@ bus onto the voltage droop, so that all grid-forming laws hold their voltage ali
 import cmath
 import math
 
-from fluxsync.control._frames import magnitude
+from fluxsync.control._frames import magnitude, unit_vector
 from fluxsync.control._unit import NonNegative, Positive, Unit
 
 
@@ -45,7 +45,7 @@ def form(unit: Unit, p: Parameters, x: States, dx: States, voltage: float, slip:
         dx.boost = p.k_e * (drooped_voltage(unit, p, x, unit.q) - x.boost - magnitude(unit.v))
     unit.frequency = (unit.omega + dx.angle) * (0.5 / math.pi)
     angle = unit.omega * unit.time + x.angle
-    frame = complex(math.cos(angle), math.sin(angle))
+    frame = unit_vector(angle)
     fast_current = unit.il * frame.conjugate() - x.slow_current
     dx.slow_current = p.active_corner * fast_current
     unit.e = (voltage - p.r_active * fast_current) * frame

@@ -19,3 +19,8 @@ def phase_values(vector: complex) -> tuple[float, float, float]:
 def magnitude(vector: complex) -> float:
     """The length of a vector; quicker than `abs`, which guards against overflow."""
     return math.sqrt(vector.real * vector.real + vector.imag * vector.imag)
+
+
+def unit_vector(angle: float) -> complex:
+    """The vector of length 1 at an angle in radians."""
+    return complex(math.cos(angle), math.sin(angle))

@@ -6,7 +6,7 @@ Each function is one addition; docs/hardened.md shows what it is for.
 import cmath
 import math
 
-from fluxsync.control._frames import magnitude, space_vector
+from fluxsync.control._frames import magnitude, space_vector, unit_vector
 from fluxsync.control._start import starts_dead
 from fluxsync.control._unit import NonNegative, Positive, Unit
 
@@ -88,7 +88,7 @@ def estimate_flux(unit: Unit, p: Parameters, x: States, dx: States) -> None:
 def step(unit: Unit, p: Parameters, x: States, dx: States) -> None:
     angle = synchronise(unit, p, x, dx)
     share = 1 - max(0.0, x.rising_until - unit.time) / p.soft_start
-    flux_ref = share * (unit.v_ref + x.boost) * complex(math.cos(angle), math.sin(angle))
+    flux_ref = share * (unit.v_ref + x.boost) * unit_vector(angle)
     voltage_ref = 1j * (1 + dx.angle / unit.omega) * flux_ref
     e = voltage_ref + p.k_flux * (flux_ref - x.flux) - p.r_damping * unit.il
     unit.e, withheld = capped(unit, p, e)

@@ -6,6 +6,7 @@ At 1 pu of voltage, both of its poles lie at `pll_bandwidth`.
 import cmath
 import math
 
+from fluxsync.control._frames import unit_vector
 from fluxsync.control._unit import Positive, Unit
 
 
@@ -26,7 +27,7 @@ def start(unit: Unit, p: Parameters, x: States) -> None:
 def track(unit: Unit, p: Parameters, x: States, dx: States) -> complex:
     """Follow the bus voltage, and return the unit vector of the loop's d axis."""
     angle = unit.omega * unit.time + x.pll_angle
-    frame = complex(math.cos(angle), math.sin(angle))
+    frame = unit_vector(angle)
     error = (unit.v * frame.conjugate()).imag
     dx.pll_angle = x.pll_speed + 2 * p.pll_bandwidth * error
     if abs(x.pll_speed) < p.pll_range * unit.omega or error * x.pll_speed < 0:

@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from fluxsync.control._frames import magnitude
+from fluxsync.control._frames import magnitude, unit_vector
 from fluxsync.control._unit import NonNegative, Unit
 
 
@@ -30,4 +30,4 @@ def reference(unit: Unit, p: Parameters, x: States, dx: States) -> complex:
         dx.boost = p.k_e * (unit.v_ref - magnitude(unit.v))
     unit.frequency = (unit.omega + dx.angle) * (0.5 / math.pi)
     angle = unit.omega * unit.time + x.angle
-    return (unit.v_ref + x.boost) * complex(math.cos(angle), math.sin(angle))
+    return (unit.v_ref + x.boost) * unit_vector(angle)

@@ -26,7 +26,7 @@ class Kind:
     ordered: tuple[tuple[str, str], ...] = ()  # pairs of parameters, the smaller one first
 
     @cached_property
-    def settings(self) -> dict[str, library.Setting]:
+    def settings(self) -> dict[str, library.Parameter]:
         """The scenario keys that go to the Modelica model."""
         keys = {parameter: key for key, parameter in self.initial.items()}
         return {keys.get(name, name): s for name, s in library.settings(self.model).items()}
