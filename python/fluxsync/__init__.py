@@ -1,15 +1,30 @@
 """Switch-by-switch simulation of power grids run wholly by inverters.
 
-The names below and those of `fluxsync.control` are the public interface. Each is imported on
-first use, so that a command loads only the libraries that it needs.
+The public interface is the names below, and those that these packages export:
+
+- `grid`: a `Case`, its parts, and its `PowerFlow`.
+- `io`: case files.
+- `scenarios`: what can be run.
+- `control`: what a controller is written with.
+- `results`: the waveforms of a run.
+- `studies`: the studies, and the types that they return.
+
+Each is imported on first use, so that a command loads only the libraries that it needs.
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fluxsync._errors import BuildError, FluxSyncError, InputError
+from fluxsync._lazy import fetch as _fetch
 
 if TYPE_CHECKING:
+    from fluxsync import control as control
+    from fluxsync import grid as grid
+    from fluxsync import io as io
+    from fluxsync import results as results
+    from fluxsync import scenarios as scenarios
+    from fluxsync import studies as studies
     from fluxsync._build import build as build
     from fluxsync._doctor import doctor as doctor
     from fluxsync._engine.simulation import Simulation as Simulation
@@ -18,47 +33,49 @@ if TYPE_CHECKING:
     from fluxsync.results import export as export
     from fluxsync.results import open_result as open_result
     from fluxsync.results._failures import SimulationError as SimulationError
-    from fluxsync.studies._compare import compare as compare
-    from fluxsync.studies._comply import comply as comply
-    from fluxsync.studies._modes import modes as modes
-    from fluxsync.studies._powerflow import powerflow as powerflow
-    from fluxsync.studies._reproduce import reproduce as reproduce
-    from fluxsync.studies._scan import scan as scan
-    from fluxsync.studies._sweep import critical_clearing_time as critical_clearing_time
-    from fluxsync.studies._sweep import sweep as sweep
+    from fluxsync.studies import compare as compare
+    from fluxsync.studies import comply as comply
+    from fluxsync.studies import critical_clearing_time as critical_clearing_time
+    from fluxsync.studies import modes as modes
+    from fluxsync.studies import powerflow as powerflow
+    from fluxsync.studies import reproduce as reproduce
+    from fluxsync.studies import scan as scan
+    from fluxsync.studies import sweep as sweep
 
     __version__: str
 
+_PACKAGES = ("control", "grid", "io", "results", "scenarios", "studies")
 _HOMES = {
     "Result": "results",
     "Simulation": "_engine.simulation",
     "SimulationError": "results._failures",
     "build": "_build",
-    "compare": "studies._compare",
-    "comply": "studies._comply",
-    "critical_clearing_time": "studies._sweep",
+    "compare": "studies",
+    "comply": "studies",
+    "critical_clearing_time": "studies",
     "doctor": "_doctor",
     "export": "results",
-    "modes": "studies._modes",
+    "modes": "studies",
     "open_result": "results",
-    "powerflow": "studies._powerflow",
-    "reproduce": "studies._reproduce",
+    "powerflow": "studies",
+    "reproduce": "studies",
     "run": "_run",
-    "scan": "studies._scan",
-    "sweep": "studies._sweep",
+    "scan": "studies",
+    "sweep": "studies",
 }
 
 __all__ = ["BuildError", "FluxSyncError", "InputError"]
 __all__ += _HOMES
 
+if not TYPE_CHECKING:  # hidden, so that a type checker still finds a misspelt name
 
-def __getattr__(name: str) -> Any:
-    if name == "__version__":
-        return importlib.import_module(f"{__name__}._release").release()
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return importlib.import_module(f"{__name__}._release").release()
+        if name in _PACKAGES:
+            return importlib.import_module(f"{__name__}.{name}")
+        return _fetch(__name__, _HOMES, name)
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, "__version__"])
+    return sorted([*__all__, *_PACKAGES, "__version__"])

@@ -31,6 +31,8 @@ def run(
 ) -> Result:
     """Simulate a scenario to its end. The first arguments are those of `Simulation`.
 
+    A `Case` runs undisturbed for 1 s, unless `overrides` give it a `duration` and `events`.
+
     With `out`, that folder gets the result file, a summary and `figures`, even if the run stops
     early. `progress` is called now and then with the time reached and the duration. The
     `SimulationError` of a run that fails holds what was computed, as its `result`. SIGTERM and

@@ -88,6 +88,11 @@ def read_toml(path: Path | str, notes: list[str] | None = None) -> dict[str, Any
         raise InputError(f"{path}: a value is too long or too deeply nested.") from None
 
 
+def folded_key(key: str) -> str:
+    """A key as it is looked up: in lower case, without padding, and with accents in one form."""
+    return unicodedata.normalize("NFC", key.strip()).casefold()
+
+
 def locate(name: Path | str, folder: Path | None = None) -> Path:
     """Find a file as a user named it, perhaps on another system, starting from `folder`."""
     given = os.path.expanduser(name)
@@ -180,7 +185,7 @@ def _fold_keys(value: Any, file: str, where: str) -> Any:
     folded: dict[str, Any] = {}
     spelling: dict[str, str] = {}
     for key, item in value.items():
-        name = unicodedata.normalize("NFC", key.strip()).casefold()
+        name = folded_key(key)
         here = f"{where}.{name}" if where else name
         if spelling.setdefault(name, key) != key:
             raise InputError(

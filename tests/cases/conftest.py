@@ -30,7 +30,7 @@ class Sample:
         return load_case(self.save(*edits))
 
     def flow(self, *edits, limits=False):
-        return solve(load_case(self.save(*edits), None, limits), reactive_limits=limits)
+        return solve(load_case(self.save(*edits), reactive_limits=limits), reactive_limits=limits)
 
     @staticmethod
     def before(section, records):

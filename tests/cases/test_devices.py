@@ -61,7 +61,7 @@ def test_a_terminal_that_names_no_equipment_is_noted(sample):
 def test_a_substation_with_faulty_nodes_is_passed_over(sample):
     case = sample("devices.raw").load(("3, 2,'F'", "3, 9,'F'"))
     assert "cannot be read: substation 1" in " ".join(case.notes)
-    assert Shunt(3, 0, 40) in case.shunts
+    assert Shunt(3, 0, 40, id="1") in case.shunts
 
 
 def test_a_later_version_may_keep_a_table_of_real_factors(sample):

@@ -62,7 +62,7 @@ def test_only_input_errors_escape_from_a_mat_file(tmp_path):
 def solves(path, rng):
     limits = rng.random() < 0.5
     try:
-        flow = solve(load_case(path, None, limits), reactive_limits=limits)
+        flow = solve(load_case(path, reactive_limits=limits), reactive_limits=limits)
     except InputError as error:
         assert path.stem in str(error)
         return False

@@ -119,7 +119,7 @@ def test_load_parts_follow_the_voltage(raw):
     case = raw.load((WORKS_LOAD, "30.0, 12.0, 10.0, 4.0, 6.0, -3.0"))
     volts = abs(solve(case).voltage[5])
     assert abs(volts - 1) > 0.005
-    assert case.loads[-1] == Load(5, approx(10 * volts), approx(4 * volts))
+    assert case.loads[-1] == Load(5, approx(10 * volts), approx(4 * volts), id="1")
     assert Shunt(5, 6, -3) in case.shunts  # a negative YQ is inductive
 
 
@@ -127,7 +127,7 @@ def test_distributed_generation_and_switching_devices(raw):
     raw.text = as_version(raw.text, 34)
     switch = "2, 3, 'S', 0.0001" + ", 9" * 12 + ", 0"
     case = raw.load((WORKS_LOAD, WORKS_LOAD + ", 8, 2, 1"), raw.before("SWITCHING DEVICE", switch))
-    assert case.loads[-1] == Load(5, 22, 10)
+    assert case.loads[-1] == Load(5, 22, 10, id="1")
     assert [(b.x, b.in_service) for b in case.branches if b.circuit == "S"] == [(0.0001, False)]
 
 

@@ -83,7 +83,7 @@ def test_a_unit_without_reactive_range_holds_its_mvar(sample):
 def test_too_many_buses_are_refused(tmp_path):
     (tmp_path / "big.toml").write_text("buses = [" + "{}," * (MAX_BUSES + 1) + "]")
     with pytest.raises(InputError, match="limit of 20,000 buses"):
-        load_case("big.toml", tmp_path)
+        load_case("big.toml", folder=tmp_path)
 
 
 def test_a_case_can_start_from_an_imported_one(sample, tmp_path):
@@ -97,7 +97,7 @@ def test_a_case_can_start_from_an_imported_one(sample, tmp_path):
         "[generators.extra]\nbus = 4\nmva = 10\nrole = 'pq'\n",
         encoding="utf-8",
     )
-    case = load_case("mine.toml", tmp_path)
+    case = load_case("mine.toml", folder=tmp_path)
     assert case.frequency == 50
     assert [(unit.name, unit.kind, unit.mva, unit.mw) for unit in case.generators] == [
         ("wpg1", "machine", 200, 0),
@@ -134,7 +134,7 @@ def test_settings_add_to_those_of_the_base(tmp_path):
 def test_a_wrong_name_is_explained(sample, name, message):
     folder = sample("ring.toml").save().parent
     with pytest.raises(InputError, match=message):
-        load_case(name, folder)
+        load_case(name, folder=folder)
 
 
 def test_the_examples_in_the_manual_load(sample, tmp_path):
@@ -144,8 +144,10 @@ def test_the_examples_in_the_manual_load(sample, tmp_path):
     (tmp_path / "whole.toml").write_text(whole)
     (tmp_path / "derived.toml").write_text(derived)
     # The slack covers the 30 MW that the farm leaves, and about 1.2^2 * 0.01 pu of loss.
-    assert solve(load_case("whole.toml", tmp_path)).power["hydro"].real == approx(31.4, abs=0.1)
-    assert [g.kind for g in load_case("derived.toml", tmp_path).generators] == [
+    assert solve(load_case("whole.toml", folder=tmp_path)).power["hydro"].real == approx(
+        31.4, abs=0.1
+    )
+    assert [g.kind for g in load_case("derived.toml", folder=tmp_path).generators] == [
         "machine",
         "battery",
     ]

@@ -126,10 +126,10 @@ def test_the_transfer_limit_is_the_top_of_the_power_angle_curve():
 def test_the_closed_form_operating_point_is_that_of_the_power_flow():
     unit = subject()
     voltage = circuit.connection_voltage(unit, 1.25, 1.0)
-    with bench.scenario(unit, bench.Bench(1.25, 1.0, 0.01, voltage=voltage)) as source:
-        simulation = fluxsync.Simulation(source, compiler="embedded")
-        given = complex(simulation["grid.p"], simulation["grid.q"]) / unit.rated_mw
-        simulation.close()
+    source = bench.scenario(unit, bench.Bench(1.25, 1.0, 0.01, voltage=voltage))
+    simulation = fluxsync.Simulation(source, compiler="embedded")
+    given = complex(simulation["grid.p"], simulation["grid.q"]) / unit.rated_mw
+    simulation.close()
     emf = voltage + (1 + 6j) / math.sqrt(37) / 1.25 * np.conj(given / voltage)
     assert abs(emf) == pytest.approx(1, abs=2e-3)
     assert circuit.connection_voltage(unit, 0.9, 1.0) is None
@@ -143,8 +143,8 @@ def test_a_step_that_no_controller_could_pass_is_named():
 
 def test_the_unit_takes_its_settings_along_and_leaves_its_dispatch():
     unit = subject("vsg", "load-step", "wpg3", c_dc=600, virtual_inertia=4, delay=1e-4)
-    with bench.scenario(unit, island.trial(island.BALANCE).bench) as source:
-        setup = load_scenario(source)
+    source = bench.scenario(unit, island.trial(island.BALANCE).bench)
+    setup = load_scenario(source)
     tested, twin = setup.unit("tested"), setup.unit("twin")
     assert (tested.generator.mva, tested.generator.mw, twin.generator.mw) == (889, 400, 200)
     assert tested.control_values == twin.control_values

@@ -60,7 +60,18 @@ def _custom_controller(text, folder):
     assert _numbers(text, "MW")[2:] == pytest.approx([60, 70], abs=0.5)
 
 
+def _case_in_python(text, folder):
+    """A load P + jQ behind r + jx has V^4 + (2 (r P + x Q) - 1) V^2 + |S z|^2 = 0."""
+    for volts, z in zip(_numbers(text, "pu"), (0.022 + 0.3j, 0.012 + 0.2j), strict=True):
+        drop = (0.6 - 0.15j) * z
+        assert volts**4 + (2 * drop.real - 1) * volts**2 == pytest.approx(
+            -(abs(drop) ** 2), abs=2e-4
+        )
+    assert _numbers(text, "MW") == pytest.approx([80, 80], rel=0.05)
+
+
 CHECKS = {
+    "case_in_python.py": _case_in_python,
     "custom_controller.py": _custom_controller,  # it also runs power_synchronization.py
     "exported_fmu.py": _exported_fmu,
     "matpower_grid.py": _matpower_grid,

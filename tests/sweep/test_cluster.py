@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -68,6 +69,13 @@ def test_a_sweep_survives_a_killed_worker_and_needs_no_shared_files(cluster, tmp
         kept = fluxsync.open_result(out / "runs" / str(row["run"]))
         assert kept.metadata["scenario"]["units"]["grid"]["scr"] == row["units.grid.scr"]
     assert not sweep_workers(survivor.pid)
+
+    # A case from Python travels with its runs.
+    case = fluxsync.io.load_case("single-converter")
+    unit, source = case.generators
+    case = replace(case, generators=[replace(unit, mw=20), source])
+    [row] = swept(SCENARIO | {"case": case}, vary={"duration": [0.1]}, **options)
+    assert row["wpg1.p_final"] == pytest.approx(20, abs=0.5)
 
     # A run that crashes costs no Dask worker, and losing the scheduler keeps the finished rows.
     def end_cluster(done, total):

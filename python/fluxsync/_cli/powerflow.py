@@ -22,7 +22,7 @@ def powerflow(
     from fluxsync.io import load_case
     from fluxsync.studies._powerflow import format_powerflow, powerflow_csv
 
-    grid = load_case(case, None, reactive_limits)
+    grid = load_case(case, reactive_limits=reactive_limits)
     flow = solve(grid, reactive_limits=reactive_limits)
     for note in flow.notes:
         typer.echo(f"note: {note}", err=True)

@@ -19,14 +19,12 @@ def reproduce(
 ) -> None:
     """Run the paper's cases, judge its claims, and write a report."""
     from fluxsync._tables import text_table
-    from fluxsync.studies import _reproduce
+    from fluxsync.studies._reproduce import study
 
     with progress_bar("Preparing", "Simulating", "runs") as progress:
-        claims = _reproduce.reproduce(
-            out, compiler=compiler, overwrite=overwrite, progress=progress
-        )
+        claims = study.reproduce(out, compiler=compiler, overwrite=overwrite, progress=progress)
     rows = ([claim["id"], claim["verdict"], claim["claim"]] for claim in claims)
     typer.echo("\n".join(text_table(rows, "><")))
     tally = Counter(claim["verdict"] for claim in claims)
     typer.echo("\n" + ", ".join(f"{verdict}: {count}" for verdict, count in tally.most_common()))
-    typer.echo(f"Wrote {out / _reproduce.REPORT_NAME} and {out / _reproduce.CLAIMS_NAME}")
+    typer.echo(f"Wrote {out / study.REPORT_NAME} and {out / study.CLAIMS_NAME}")

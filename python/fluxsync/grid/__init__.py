@@ -1,16 +1,11 @@
-"""A grid as typed data, and its power flow."""
+"""A grid as typed data, and the solution of its power flow.
 
-from fluxsync.grid._case import Branch, Bus, Case, Generator, Load, PowerFlow, Shunt, UnitKind
-from fluxsync.grid._solver import solve
+Powers are in MW, Mvar and MVA for all three phases, and angles in degrees. Voltages and impedances
+are per unit on `Case.base_mva` and the buses' nominal voltages.
+"""
 
-__all__ = [
-    "Branch",
-    "Bus",
-    "Case",
-    "Generator",
-    "Load",
-    "PowerFlow",
-    "Shunt",
-    "UnitKind",
-    "solve",
-]
+from fluxsync.grid._case import Branch, Bus, Case, Generator, Load, PowerFlow, Shunt
+from fluxsync.grid._case import UnitKind as UnitKind  # until its callers have moved
+from fluxsync.grid._solver import solve as solve  # until its callers have moved
+
+__all__ = ["Branch", "Bus", "Case", "Generator", "Load", "PowerFlow", "Shunt"]

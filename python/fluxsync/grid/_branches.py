@@ -1,6 +1,8 @@
 """Tell the branches of a case apart, and find the one that a user means."""
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from fluxsync._errors import InputError, unknown
 from fluxsync.grid._case import Branch, Case
@@ -15,6 +17,30 @@ def key(branch: Branch) -> BranchKey:
 def transforms(branch: Branch) -> bool:
     """Whether a branch is a transformer, by its mark or by its ratio."""
     return branch.transformer or branch.tap != 1 or branch.shift != 0
+
+
+def free_circuit(taken: Collection[str]) -> str:
+    """Number the next of some parallel circuits."""
+    number = len(taken) + 1
+    while str(number) in taken:
+        number += 1
+    return str(number)
+
+
+def with_circuits(branches: Sequence[Branch]) -> tuple[Branch, ...]:
+    """The branches, with a free number for each whose circuit has no name."""
+    taken: dict[frozenset[int], set[str]] = defaultdict(set)
+    for branch in branches:
+        if branch.circuit:
+            taken[frozenset((branch.from_bus, branch.to_bus))].add(branch.circuit)
+
+    def numbered(branch: Branch) -> Branch:
+        parallel = taken[frozenset((branch.from_bus, branch.to_bus))]
+        circuit = free_circuit(parallel)
+        parallel.add(circuit)
+        return replace(branch, circuit=circuit)
+
+    return tuple(branch if branch.circuit else numbered(branch) for branch in branches)
 
 
 def find_branch(case: Case, ends: Collection[int], circuit: str | None) -> Branch:

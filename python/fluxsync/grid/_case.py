@@ -1,81 +1,142 @@
-"""A grid as plain data, whichever file it came from.
+"""A grid as plain data, whether a file or a program made it."""
 
-Impedances are per unit on `Case.base_mva` and the buses' nominal voltages.
-"""
-
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
+
+from fluxsync._records import as_data, typed_copy
 
 UnitKind = Literal["wpg", "battery", "machine", "source"]
 
 
 @dataclass(frozen=True)
 class Bus:
-    """A node. Its name is a label only and never reaches generated code."""
+    """A node of the grid.
+
+    Attributes:
+        number: From 1. All equipment, events and signals refer to the bus by it.
+        name: A label for people.
+        kv: The nominal voltage between lines, kV RMS; 0 if it is not known.
+        stored_voltage: The voltage of an earlier solution, complex pu. It is only a first guess.
+    """
 
     number: int
     name: str = ""
     kv: float = 0.0
-    stored_voltage: complex | None = None  # pu, as the file gave it; only a first guess
+    stored_voltage: complex | None = None
 
 
 @dataclass(frozen=True)
 class Branch:
-    """A pi section behind an ideal transformer of ratio `tap` and lead `shift` at `from_bus`."""
+    """A line or a transformer: a pi section, behind an ideal transformer at `from_bus`.
+
+    Per-unit values are on `Case.base_mva` and the buses' nominal voltages, for a transformer too.
+
+    Attributes:
+        from_bus: The number of the bus at the end with the tap.
+        to_bus: The number of the bus at the other end.
+        r: The series resistance, pu.
+        x: The series reactance, pu.
+        b: The total charging susceptance, pu.
+        circuit: Tells parallel branches apart. Left empty, they become "1", "2" and so on.
+        transformer: Marks a transformer. A branch with a tap or a shift is one in any case.
+        tap: The voltage of `from_bus` over that of `to_bus` without load, pu.
+        shift: The angle by which `from_bus` leads `to_bus` without load, degrees.
+        in_service: Whether it is connected at the start.
+    """
 
     from_bus: int
     to_bus: int
     r: float
     x: float
     b: float = 0.0
-    circuit: str = "1"
+    circuit: str = ""
     transformer: bool = False
     tap: float = 1.0
-    shift: float = 0.0  # degrees
+    shift: float = 0.0
     in_service: bool = True
 
 
 @dataclass(frozen=True)
 class Load:
-    """Power drawn at the solved voltage. Positive `mvar` is inductive."""
+    """Power that is drawn at the solved voltage.
+
+    Attributes:
+        bus: The number of its bus.
+        mw: The active power, MW.
+        mvar: The reactive power, Mvar; positive is inductive.
+        id: Its identifier in the source, such as PSS/E's ID; empty if it has none.
+        source_bus: Its bus in the source, if that is not `bus`.
+    """
 
     bus: int
     mw: float
     mvar: float = 0.0
+    id: str = ""
+    source_bus: int | None = None
 
 
 @dataclass(frozen=True)
 class Shunt:
-    """An admittance, as the `mw` it draws and the `mvar` it supplies at 1 pu."""
+    """An admittance from a bus to ground.
+
+    Attributes:
+        bus: The number of its bus.
+        mw: The active power that it draws at 1 pu, MW.
+        mvar: The reactive power that it supplies at 1 pu, Mvar; positive is capacitive.
+        id: Its identifier in the source, such as PSS/E's ID; empty if it has none.
+        source_bus: Its bus in the source, if that is not `bus`.
+    """
 
     bus: int
     mw: float = 0.0
     mvar: float = 0.0
+    id: str = ""
+    source_bus: int | None = None
 
 
 @dataclass(frozen=True)
 class Generator:
     """A generating unit and its part in the power flow.
 
-    `settings` are the case's own defaults for the unit's scenario keys.
+    Attributes:
+        name: Starts its signals' names: a letter, and then up to 39 of a-z, 0-9 and _.
+        bus: The number of its bus.
+        mva: Its rating, MVA.
+        mw: Its active power, MW. A slack unit adds its share of the mismatch to this.
+        mvar: Its reactive power, Mvar. Only role "pq" holds it.
+        voltage: The voltage that roles "pv" and "slack" hold, pu.
+        angle: The angle that role "slack" holds, degrees.
+        role: What it holds in the power flow: "slack", "pv" or "pq".
+        kind: The model that stands for it in a run.
+        mvar_min: Its least reactive power where reactive limits apply, Mvar.
+        mvar_max: Its most reactive power where reactive limits apply, Mvar.
+        in_service: Whether it is connected at the start.
+        settings: The case's defaults for the unit's scenario keys. They cannot name code.
+        regulated_bus: Where role "pv" holds `voltage` in the power flow, if not at `bus`.
+        mvar_share: Its bus's weight among the buses that regulate one bus; by default the rating.
+        id: Its identifier in the source, such as PSS/E's ID; empty if it has none.
+        source_bus: Its bus in the source, if that is not `bus`.
     """
 
     name: str
     bus: int
     mva: float
-    mw: float = 0.0  # a slack unit adds its share of the mismatch to this
-    mvar: float = 0.0  # held only by role "pq"
-    voltage: float = 1.0  # held by roles "pv" and "slack"
-    angle: float = 0.0  # degrees; held by role "slack"
+    mw: float = 0.0
+    mvar: float = 0.0
+    voltage: float = 1.0
+    angle: float = 0.0
     role: Literal["slack", "pv", "pq"] = "pv"
     kind: UnitKind = "wpg"
-    mvar_min: float = float("-inf")
-    mvar_max: float = float("inf")
+    mvar_min: float = -math.inf
+    mvar_max: float = math.inf
     in_service: bool = True
     settings: Mapping[str, Any] = field(default_factory=dict)
-    regulated_bus: int | None = None  # where role "pv" holds `voltage`, if not at `bus`
-    mvar_share: float | None = None  # its bus's weight among the buses that regulate one bus
+    regulated_bus: int | None = None
+    mvar_share: float | None = None
+    id: str = ""
+    source_bus: int | None = None
 
     @property
     def regulates(self) -> bool:
@@ -90,27 +151,57 @@ class Generator:
 
 @dataclass(frozen=True)
 class Case:
-    """A grid. `notes` name whatever its file held that is left out or approximated."""
+    """A grid. It serves wherever the name of a case file does, and as a scenario of its own.
 
-    name: str
-    base_mva: float
-    frequency: float
-    buses: tuple[Bus, ...]
-    branches: tuple[Branch, ...]
-    generators: tuple[Generator, ...]
-    loads: tuple[Load, ...] = ()
-    shunts: tuple[Shunt, ...] = ()
-    notes: tuple[str, ...] = ()
+    Build one from its parts, or read one with `fluxsync.io.load_case` and change it with
+    `dataclasses.replace`. Lists and NumPy's numbers will do. Nothing is checked until it is used.
+
+    Attributes:
+        name: A label for messages and results.
+        base_mva: The power on which per-unit impedances are based, MVA.
+        frequency: The nominal frequency, Hz.
+        buses: Its nodes.
+        branches: Its lines and transformers.
+        generators: Its units. Each island needs one with the role "slack".
+        loads: Its loads. A bus may have several.
+        shunts: Its capacitor banks, reactors and other admittances to ground.
+        notes: What was left out or approximated on the way from its source.
+    """
+
+    name: str = "case"
+    base_mva: float = 100.0
+    frequency: float = 60.0
+    buses: Sequence[Bus] = ()
+    branches: Sequence[Branch] = ()
+    generators: Sequence[Generator] = ()
+    loads: Sequence[Load] = ()
+    shunts: Sequence[Shunt] = ()
+    notes: Sequence[str] = ()
 
     def noting(self, *notes: str) -> "Case":
         """The same case with more notes."""
         return replace(self, notes=(*self.notes, *notes))
 
+    def to_dict(self) -> dict[str, Any]:
+        """The case as dictionaries and lists for JSON, without the fields at their defaults."""
+        return as_data(typed_copy(Case, self, "case"))
+
+    @staticmethod
+    def from_dict(data: Mapping[str, Any]) -> "Case":
+        """The case that `to_dict` describes, as does `metadata["case"]` of a result."""
+        return typed_copy(Case, data, "case")
+
 
 @dataclass(frozen=True)
 class PowerFlow:
-    """A solution: complex pu voltage by bus number, and MW + j Mvar by generator name."""
+    """The steady state of a case.
+
+    Attributes:
+        voltage: The complex voltage by bus number, pu.
+        power: What each generator gives, by its name, as MW + j Mvar.
+        notes: Those of the case, and the reactive limits that were reached.
+    """
 
     voltage: Mapping[int, complex]
     power: Mapping[str, complex]
-    notes: tuple[str, ...] = ()  # those of the case, and the limits that were reached
+    notes: tuple[str, ...] = ()

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from fluxsync._errors import InputError, unknown
@@ -14,6 +14,7 @@ TOO_MANY_BUSES = f"the case has more than the limit of {MAX_BUSES:,} buses."
 
 _Item = TypeVar("_Item", bound=Hashable)
 _HUGE = 1e9
+_MOST_STORED = 10.0  # pu
 # The values that a field can take, and the unit that a value outside them has probably missed.
 _RANGES = {
     "base_mva": (1e-6, 1e6, " MVA"),
@@ -40,6 +41,8 @@ def _faults(case: Case) -> Iterator[str]:
     yield from _out_of_range("the case", case, "base_mva", "frequency")
     for bus in case.buses:
         yield from _out_of_range(f"bus {bus.number}", bus, "number", "kv")
+        if (stored := abs(bus.stored_voltage or 0)) > _MOST_STORED:
+            yield f"bus {bus.number}: stored_voltage is {stored:g} pu, which cannot be per unit."
     for number in _repeated(bus.number for bus in case.buses):
         yield f"bus {number} is defined twice."
     numbers = dict.fromkeys(bus.number for bus in case.buses)
@@ -66,7 +69,7 @@ def _faults(case: Case) -> Iterator[str]:
     yield from _generator_faults(case.generators)
 
 
-def _generator_faults(units: tuple[Generator, ...]) -> Iterator[str]:
+def _generator_faults(units: Sequence[Generator]) -> Iterator[str]:
     for name in _repeated(unit.name for unit in units):
         yield f"two generators are named {name!r}."
     first: dict[tuple[str, int], Generator] = {}
@@ -81,6 +84,8 @@ def _generator_faults(units: tuple[Generator, ...]) -> Iterator[str]:
         low, high = unit.mvar_min, unit.mvar_max
         if not (low <= high and low < _HUGE and high > -_HUGE):
             yield f"{what}: the reactive limits {low:g} to {high:g} Mvar leave no range."
+        if unit.mvar_share is not None and unit.mvar_share <= 0:
+            yield f"{what}: mvar_share is {unit.mvar_share:g}, but must be above zero."
         if not unit.regulates:
             continue
         yield from _out_of_range(what, unit, "voltage")

@@ -21,7 +21,7 @@ def listed(noun: str, items: Iterable[object]) -> str:
 
 def branch_name(branch: Branch) -> str:
     """Name a branch by its ends, and by its circuit unless that is the first."""
-    circuit = "" if branch.circuit == "1" else f" (circuit {excerpt(branch.circuit)})"
+    circuit = "" if branch.circuit in ("", "1") else f" (circuit {excerpt(branch.circuit)})"
     return f"{branch.from_bus}-{branch.to_bus}{circuit}"
 
 

@@ -53,7 +53,7 @@ class Network:
         self._island = np.array(list(islands(case).values()))
         adrift = ~np.isin(self._island, self._island[list(self.slack_angle)])
         if adrift.any():
-            numbers = [case.buses[row].number for row in np.flatnonzero(adrift)]
+            numbers = [case.buses[int(row)].number for row in np.flatnonzero(adrift)]
             raise InputError(
                 f"{case.name}: no slack generator in service reaches {listed('bus', numbers)}. "
                 'Every island needs one (role = "slack", or bus type 3).'

@@ -52,7 +52,7 @@ def with_stars(
         if x[0] < 0:
             r = [leg.r * _referred(leg, bus) for leg in legs]
             stars[bus] = Star(frozenset(map(key, legs)), complex(_link(r), _link(x)))
-    notes = case.notes
+    notes = tuple(case.notes)
     if moves:
         notes += (
             f"Negative reactance moved from {listed('star leg', moves)} into the transformer's "

@@ -1,5 +1,8 @@
-"""Case files: TOML, MATPOWER and PSS/E, told apart by their suffix."""
+"""Case files: TOML, MATPOWER and PSS/E, told apart by their suffix.
 
-from fluxsync.io._load import builtin_cases, load_case
+`CaseSource` is the type of whatever can stand for a case: a built-in name, a path or a `Case`.
+"""
 
-__all__ = ["builtin_cases", "load_case"]
+from fluxsync.io._load import CaseSource, builtin_cases, load_case
+
+__all__ = ["CaseSource", "builtin_cases", "load_case"]

@@ -28,10 +28,10 @@ class Draft:
     edited: bool = False  # by a TOML case, so that the stored voltages need no longer hold
 
 
-def finish(draft: Draft, source: Path, reactive_limits: bool) -> Case:
+def finish(draft: Draft, source: Path | str, reactive_limits: bool) -> Case:
     """Turn a draft into a checked case. Only imported data make this solve the power flow."""
     # Current loads count as their power at 1 pu until they are settled.
-    case = replace(draft.case, loads=draft.case.loads + draft.current_loads)
+    case = replace(draft.case, loads=(*draft.case.loads, *draft.current_loads))
     with with_notes(lambda: case.notes):
         check(case, source)
         if draft.imported:
@@ -50,7 +50,7 @@ def finish(draft: Draft, source: Path, reactive_limits: bool) -> Case:
     if not draft.imported:
         return case
     case, flow = settle(case, Pending(draft.current_loads, draft.compensators), reactive_limits)
-    case = case.noting(*_fixed_mvar_notes(case, flow))
+    case = case.noting(*fixed_mvar_notes(case, flow))
     added = {unit.name for unit in case.generators} - {unit.name for unit in draft.case.generators}
     case = with_fitting_ratings(case, flow, draft.open_ratings | added, reactive_limits)
     return (
@@ -58,7 +58,7 @@ def finish(draft: Draft, source: Path, reactive_limits: bool) -> Case:
     )
 
 
-def _fixed_mvar_notes(case: Case, flow: PowerFlow) -> list[str]:
+def fixed_mvar_notes(case: Case, flow: PowerFlow) -> list[str]:
     """Name the units that hold a voltage although they have no reactive range."""
     gaps = {
         unit.name: abs(flow.power[unit.name].imag - unit.mvar_max)

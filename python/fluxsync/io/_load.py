@@ -1,15 +1,19 @@
 """Find a case by name or path, and hand it to the reader for its format."""
 
 import os
+import re
 from pathlib import Path
 
 from fluxsync._errors import InputError, unknown
-from fluxsync._text import locate
+from fluxsync._text import excerpt, locate
 from fluxsync.grid._case import Case
 from fluxsync.io._draft import Draft, finish
 from fluxsync.io._matpower import read_matpower
 from fluxsync.io._psse import read_psse
+from fluxsync.io._python import checked_case
 from fluxsync.io._toml import read_toml_case
+
+CaseSource = str | os.PathLike[str] | Case
 
 _BUILTIN = Path(__file__).with_name("builtin")
 _READERS = {".m": read_matpower, ".mat": read_matpower, ".raw": read_psse, ".rawx": read_psse}
@@ -24,19 +28,37 @@ def builtin_cases() -> list[str]:
 
 
 def load_case(
-    name_or_path: str | Path, base: Path | None = None, reactive_limits: bool = False
+    case: CaseSource,
+    *,
+    folder: str | os.PathLike[str] | None = None,
+    reactive_limits: bool = False,
 ) -> Case:
-    """Read a built-in case or a case file. A relative path starts from the folder `base`.
+    """Read, check and tidy a case. Its `notes` name whatever was left out or approximated.
 
-    Ratings and constant-current loads depend on the power flow, so give the `reactive_limits`
-    with which the case will be solved.
+    Args:
+        case: A built-in name; a .toml, .m, .mat, .raw or .rawx file; or a `Case`, of which a
+            checked copy is returned.
+        folder: Where a relative path starts; by default in the working directory.
+        reactive_limits: Whether the case will be solved with its Mvar limits. The ratings and the
+            constant-current loads of a MATPOWER or PSS/E file depend on the power flow.
     """
-    path = _find(name_or_path, base)
+    if isinstance(case, Case):
+        return checked_case(case, reactive_limits)
+    if not isinstance(case, str | os.PathLike):
+        raise InputError(f"a case is a name, a file or a Case, not {excerpt(repr(case))}.")
+    path = _find(os.fspath(case), None if folder is None else Path(folder))
     return finish(_read(path, ()), path, reactive_limits)
 
 
-def _find(name_or_path: str | Path, folder: Path | None) -> Path:
-    name = str(name_or_path).strip()
+def case_stem(case: CaseSource) -> str:
+    """A name for a file that is made from the case."""
+    if isinstance(case, Case):
+        return re.sub(r"[^\w-]+", "-", str(case.name))[:60].strip("-") or "case"
+    return Path(case).stem
+
+
+def _find(name_or_path: str, folder: Path | None) -> Path:
+    name = name_or_path.strip()
     if name.casefold() in builtin_cases():
         return _BUILTIN / f"{name.casefold()}.toml"
     path = locate(name_or_path, folder)

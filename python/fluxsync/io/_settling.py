@@ -89,7 +89,7 @@ def _fix_powers(case: Case, pending: Pending, limits: bool) -> tuple[Case, Power
     volts = {load.bus: stored[load.bus] for load in currents}
     flow, notes = None, case.notes
     for _ in range(_ROUNDS):
-        drawn = (Load(i.bus, i.mw * volts[i.bus], i.mvar * volts[i.bus]) for i in currents)
+        drawn = (replace(i, mw=i.mw * volts[i.bus], mvar=i.mvar * volts[i.bus]) for i in currents)
         case = replace(case, loads=(*fixed, *drawn))
         whole = replace(case, generators=(*units, *compensators))
         flow = solve(whole, reactive_limits=limits or bool(compensators), near=flow)

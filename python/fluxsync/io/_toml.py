@@ -1,6 +1,6 @@
 """Read fluxsync's own case format."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -11,13 +11,14 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 from fluxsync._errors import InputError, unknown
 from fluxsync._text import read_toml
 from fluxsync._validation import validate
+from fluxsync.grid._branches import with_circuits
 from fluxsync.grid._case import Branch, Bus, Case, Generator, Load, Shunt, UnitKind
 from fluxsync.grid._checks import MAX_BUSES, TOO_MANY_BUSES
 from fluxsync.io._draft import Draft
-from fluxsync.io._typed_buses import free_circuit
 
 _FOLDED = BeforeValidator(lambda word: word.strip().casefold() if isinstance(word, str) else word)
 _Positive = Annotated[float, Field(gt=0)]
+_Label = Annotated[str, BeforeValidator(lambda text: str(text) if type(text) is int else text)]
 _Limit = Annotated[float, Field(allow_inf_nan=True)]
 # Each key on the left may stand for the one on the right, whose unit is a thousand times larger.
 _KILO_KEYS = {
@@ -59,7 +60,7 @@ class _Branch(_Table):
     to_bus: int = Field(alias="to")
     r: float = 0.0
     x: float
-    circuit: Annotated[str, BeforeValidator(lambda c: str(c) if type(c) is int else c)] = ""
+    circuit: _Label = ""
     in_service: bool = True
 
 
@@ -80,6 +81,7 @@ class _Power(_Table):
     mvar: float = 0.0
     kw: float | None = _KILO
     kvar: float | None = _KILO
+    id: _Label = ""
 
 
 class _Generator(_Table):
@@ -103,6 +105,7 @@ class _Generator(_Table):
     kvar_max: _Limit | None = _KILO
     in_service: bool | None = None
     settings: dict[str, Any] = {}
+    id: _Label | None = None
 
 
 class _File(_Table):
@@ -126,7 +129,7 @@ def read_toml_case(path: Path, read_base: Callable[[str], Draft]) -> Draft:
     notes: list[str] = []
     file = _parse(path, notes)
     if file.base is None:
-        start = Draft(Case("", file.base_mva or 100.0, 60.0, (), (), ()))
+        start = Draft(Case(base_mva=file.base_mva or 100.0))
     else:
         try:
             start = read_base(file.base)
@@ -141,7 +144,7 @@ def read_toml_case(path: Path, read_base: Callable[[str], Draft]) -> Draft:
         base_mva=old.base_mva,
         frequency=file.frequency or old.frequency,
         buses=(*old.buses, *(Bus(**bus.model_dump()) for bus in file.buses)),
-        branches=(*old.branches, *_branches(file, old)),
+        branches=with_circuits([*old.branches, *_branches(file, old)]),
         generators=generators,
         loads=(*old.loads, *(Load(**load.model_dump()) for load in file.loads)),
         shunts=(*old.shunts, *(Shunt(**shunt.model_dump()) for shunt in file.shunts)),
@@ -169,19 +172,10 @@ def _parse(path: Path, notes: list[str]) -> _File:
 
 
 def _branches(file: _File, old: Case) -> Iterator[Branch]:
-    taken: dict[frozenset[int], set[str]] = defaultdict(set)
-    entries = (*file.lines, *file.transformers)
-    every: tuple[Branch | _Branch, ...] = (*old.branches, *entries)
-    for named in every:
-        if named.circuit:
-            taken[frozenset((named.from_bus, named.to_bus))].add(named.circuit)
-    for entry in entries:
-        parallel = taken[frozenset((entry.from_bus, entry.to_bus))]
+    for entry in (*file.lines, *file.transformers):
         values = entry.model_dump()
         scale = old.base_mva / (values.pop("mva", None) or old.base_mva)
-        circuit = entry.circuit or free_circuit(parallel)
-        parallel.add(circuit)
-        values.update(r=entry.r * scale, x=entry.x * scale, circuit=circuit)
+        values.update(r=entry.r * scale, x=entry.x * scale)
         yield Branch(**values, transformer=isinstance(entry, _Transformer))
 
 
@@ -205,6 +199,8 @@ def _generators(file: _File, old: Case, path: Path, notes: list[str]) -> tuple[G
         if entry.regulated_bus is not None and entry.regulated_bus not in buses:
             missing = unknown("bus", entry.regulated_bus, buses)
             raise InputError(f"{path}: generators.{name}.regulated_bus: {missing}")
+        if units[name].id and entry.bus not in (None, units[name].bus):
+            given["source_bus"] = units[name].source_bus or units[name].bus
         unit = units[name] = replace(units[name], **given)
         no_range = unit.mvar_min == unit.mvar_max and given.keys() & {"mvar_min", "mvar_max"}
         if unit.role == "pv" and no_range:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from fluxsync._errors import unknown
+from fluxsync.grid._branches import free_circuit
 from fluxsync.grid._case import Branch, Bus, Case, Generator, Load, Shunt
 from fluxsync.grid._checks import MAX_BUSES, TOO_MANY_BUSES
 from fluxsync.grid._messages import branch_name, listed, megawatts
@@ -203,11 +204,3 @@ class Grid:
                 self.remark(sentence, "bus", unit.bus)
             agreed.append(replace(unit, voltage=leader.voltage, regulated_bus=leader.regulated_bus))
         return tuple(agreed)
-
-
-def free_circuit(taken: set[str]) -> str:
-    """Number the next of some parallel circuits."""
-    number = len(taken) + 1
-    while str(number) in taken:
-        number += 1
-    return str(number)

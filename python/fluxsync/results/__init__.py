@@ -1,21 +1,18 @@
-"""What a run leaves behind: the result file, its exports, its summary and its figures."""
+"""The waveforms that a run leaves behind, and their export to other formats.
+
+Time is in seconds, and `Result.unit` gives the unit of each signal.
+"""
 
 from fluxsync.results._exporting import export
-from fluxsync.results._layout import RESULT_NAME, Signal
 from fluxsync.results._reader import Result, open_result
-from fluxsync.results._report import write_report
-from fluxsync.results._summary import summarize
-from fluxsync.results._summary_text import format_summary
-from fluxsync.results._writer import Writer
 
-__all__ = [
-    "RESULT_NAME",
-    "Result",
-    "Signal",
-    "Writer",
-    "export",
-    "format_summary",
-    "open_result",
-    "summarize",
-    "write_report",
-]
+# isort: split
+# Until their callers have moved:
+from fluxsync.results._layout import RESULT_NAME as RESULT_NAME
+from fluxsync.results._layout import Signal as Signal
+from fluxsync.results._report import write_report as write_report
+from fluxsync.results._summary import summarize as summarize
+from fluxsync.results._summary_text import format_summary as format_summary
+from fluxsync.results._writer import Writer as Writer
+
+__all__ = ["Result", "export", "open_result"]

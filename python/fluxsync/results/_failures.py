@@ -5,9 +5,13 @@ from fluxsync.results._reader import Result
 
 
 class SimulationError(FluxSyncError):
-    """A run could not go on. The command line exits with 1."""
+    """A run could not go on. The command line exits with 1.
 
-    result: Result | None = None  # what `run` had computed until then
+    Attributes:
+        result: What `run` had computed until then; None if there is nothing.
+    """
+
+    result: Result | None = None
 
 
 class StorageError(SimulationError):

@@ -6,23 +6,37 @@ from pathlib import Path
 from typing import Any
 
 from fluxsync._errors import InputError, unknown
-from fluxsync._text import read_toml
+from fluxsync._text import excerpt, read_toml
 from fluxsync._validation import validate
+from fluxsync.grid import Case
 from fluxsync.io import builtin_cases
 from fluxsync.io._load import IMPORTED_SUFFIXES
 from fluxsync.scenarios._overrides import apply_override, clear_shadowing_keys
 from fluxsync.scenarios._schema import Scenario
 from fluxsync.scenarios._setup import Setup, set_up
 
-ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
+ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Case
 Overrides = Mapping[str, Any] | None
+
+BARE_CASE_DURATION = 1.0  # s for which a case runs if it is given in place of a scenario
 
 _BUILT_IN = Path(__file__).with_name("builtin")
 _CASE_KEYS = {"base", "base_mva", "buses", "lines", "transformers", "shunts", "generators"}
 
 
-def built_in_scenarios() -> list[str]:
+def builtin_scenarios() -> list[str]:
+    """List the names of the scenarios that ship with fluxsync."""
     return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
+
+
+def scenario_of(source: ScenarioSource) -> str | os.PathLike[str] | Mapping[str, Any]:
+    """The scenario that `source` stands for. A case alone runs undisturbed."""
+    if isinstance(source, Case):
+        return {"case": source, "duration": BARE_CASE_DURATION}
+    if not isinstance(source, str | os.PathLike | Mapping):
+        given = excerpt(repr(source))
+        raise InputError(f"a scenario is a name, a file, a dictionary or a Case, not {given}.")
+    return source
 
 
 def load_scenario(
@@ -34,6 +48,7 @@ def load_scenario(
     override are found from the working directory. `label` names a dictionary in messages.
     """
     notes: list[str] = []
+    source = scenario_of(source)
     if isinstance(source, Mapping):
         data, folder = plain(source), Path()
     else:
@@ -44,7 +59,8 @@ def load_scenario(
     notes += clear_shadowing_keys(data, overrides or {})
     for key, value in (overrides or {}).items():
         value = plain(value)
-        if key.casefold().endswith(("case", "control", "limiter")) and os.path.isfile(str(value)):
+        may_be_file = key.casefold().endswith(("case", "control", "limiter"))
+        if may_be_file and isinstance(value, str) and os.path.isfile(value):
             value = os.path.abspath(value)
         apply_override(data, key, value)
     _refuse_strayed(data, label)
@@ -62,13 +78,13 @@ def _refuse_strayed(data: dict[str, Any], label: str) -> None:
 
 
 def _find(name: str) -> Path:
-    if name.casefold() in built_in_scenarios():
+    if name.casefold() in builtin_scenarios():
         return _BUILT_IN / f"{name.casefold()}.toml"
     path = Path(name)
     if path.suffix.casefold() in IMPORTED_SUFFIXES or name.casefold() in builtin_cases():
         raise _not_a_scenario(name)
     if not path.suffix and len(path.parts) <= 1 and not os.path.exists(name):
-        raise InputError(f"{unknown('scenario', name, built_in_scenarios())}, or a TOML file.")
+        raise InputError(f"{unknown('scenario', name, builtin_scenarios())}, or a TOML file.")
     return path
 
 

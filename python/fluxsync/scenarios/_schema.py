@@ -2,8 +2,11 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, PlainSerializer, PlainValidator, field_validator
 
+from fluxsync._text import excerpt
+from fluxsync.grid import Case
+from fluxsync.io._python import case_label
 from fluxsync.scenarios._events import Event
 from fluxsync.scenarios._value_types import (
     Folded,
@@ -21,6 +24,21 @@ SHARED_KEYS = ("control", "limiter", "model")  # unit keys that may stand at the
 Fidelity = Annotated[Literal["switched", "averaged"], Folded]
 
 
+def _name_or_case(value: Any) -> str | Case:
+    """A `Case` passes as it is. It is checked when it is loaded, as a file is."""
+    if not isinstance(value, str | Case):
+        raise ValueError(f"should be text in quotes, or a Case, but is {excerpt(repr(value))}.")
+    return value
+
+
+def case_name(case: str | Case) -> str:
+    """What stands for a scenario's case in results."""
+    return case if isinstance(case, str) else case_label(case)
+
+
+CaseKey = Annotated[str | Case, PlainValidator(_name_or_case), PlainSerializer(case_name)]
+
+
 class Record(Table):
     interval: Positive = 1e-4
     signals: list[str] = Field(default_factory=list)  # names or patterns, beyond the defaults
@@ -36,7 +54,7 @@ class BusLoad(Table):
 
 class Scenario(Table):
     format: Whole = FORMAT
-    case: str
+    case: CaseKey
     duration: Positive
     step: Annotated[Number, Field(ge=1e-9, le=1e-3)] | None = None
     control: str | None = None
@@ -48,6 +66,10 @@ class Scenario(Table):
     loads: dict[int, BusLoad] = Field(default_factory=dict)
     record: Record = Field(default_factory=Record)
     events: list[Event] = Field(default_factory=list)
+
+    def case_record(self) -> dict[str, Any]:
+        """What stored output must hold to say which grid was run, when no file says it."""
+        return {"case": self.case.to_dict()} if isinstance(self.case, Case) else {}
 
     @field_validator("format")
     @classmethod

@@ -40,7 +40,7 @@ class Setup:
 
 def set_up(scenario: Scenario, label: str, folder: Path, notes: list[str]) -> Setup:
     with error_context(label):
-        case = load_case(scenario.case, folder, scenario.reactive_limits)
+        case = load_case(scenario.case, folder=folder, reactive_limits=scenario.reactive_limits)
         units = _units(scenario, case, folder)
         case = replace(
             case, generators=tuple(unit.generator for unit in units), loads=_loads(scenario, case)
@@ -85,6 +85,8 @@ def _loads(scenario: Scenario, case: Case) -> tuple[Load, ...]:
             raise InputError(f"loads: {unknown('bus', bus, numbers)}")
         old = [load for load in case.loads if load.bus == bus]
         merged = Load(bus, sum(load.mw for load in old), sum(load.mvar for load in old))
+        if len({(load.id, load.source_bus) for load in old}) == 1:
+            merged = replace(old[0], mw=merged.mw, mvar=merged.mvar)
         loads.append(replace(merged, **change.model_dump(exclude_none=True)))
     return tuple(loads)
 

@@ -2,22 +2,21 @@
 
 import cmath
 import math
-from pathlib import Path
 
 from fluxsync._tables import Fixed, as_csv, text_table
 from fluxsync._text import excerpt
 from fluxsync.grid import Case, PowerFlow
 from fluxsync.grid._solver import solve
-from fluxsync.io import load_case
+from fluxsync.io import CaseSource, load_case
 
 
-def powerflow(case: str | Path, *, reactive_limits: bool = False) -> PowerFlow:
-    """Solve the power flow of a built-in case or a TOML, MATPOWER or PSS/E file.
+def powerflow(case: CaseSource, *, reactive_limits: bool = False) -> PowerFlow:
+    """Solve the power flow of a built-in case, a TOML, MATPOWER or PSS/E file, or a `Case`.
 
     With `reactive_limits`, a bus whose generators run out of reactive power gives up its voltage
     set point.
     """
-    return solve(load_case(case, None, reactive_limits), reactive_limits=reactive_limits)
+    return solve(load_case(case, reactive_limits=reactive_limits), reactive_limits=reactive_limits)
 
 
 def powerflow_csv(case: Case, flow: PowerFlow) -> str:

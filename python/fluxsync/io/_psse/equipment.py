@@ -1,8 +1,11 @@
 """Add the buses, loads, shunts, generators and lines of a PSS/E file to a grid."""
 
+from typing import Any
+
 from fluxsync._text import excerpt
 from fluxsync.grid._case import Branch, Bus, Generator, Load, Shunt
 from fluxsync.io._psse.layouts import Sections
+from fluxsync.io._psse.substations import SOURCE_BUS
 from fluxsync.io._record import Record
 from fluxsync.io._typed_buses import FIXED_MVAR, OUT_OF_SERVICE, BusType, Grid
 
@@ -14,7 +17,7 @@ def add_equipment(grid: Grid, sections: Sections) -> None:
         code = row.code("IDE", (1, 2, 3, 4), 1)
         grid.add_bus(row, bus, code, row.number("VM", 1.0), row.number("VA", 0.0))
         # Up to version 30, a bus record holds the bus's fixed shunt.
-        grid.shunts.append(Shunt(bus.number, row.number("GL", 0.0), row.number("BL", 0.0)))
+        grid.shunts.append(Shunt(bus.number, row.number("GL", 0.0), row.number("BL", 0.0), "1"))
     for row in sections["load"]:
         _add_load(grid, row)
     for row in sections["fixed shunt"]:
@@ -36,6 +39,11 @@ def add_equipment(grid: Grid, sections: Sections) -> None:
         grid.remark("Each section is a branch of its own in {}.", "multi-section line", ends)
 
 
+def _identity(row: Record) -> dict[str, Any]:
+    """The fields by which other files, such as a .dyr, refer to the equipment of this row."""
+    return {"id": row.text("ID", "1"), "source_bus": row.integer(SOURCE_BUS, 0) or None}
+
+
 def _add_load(grid: Grid, row: Record) -> None:
     bus = grid.bus(row, "I").number
     if not row.switched_on("STATUS"):
@@ -49,9 +57,9 @@ def _add_load(grid: Grid, row: Record) -> None:
     if row.integer("DGENF", 0) and (generation := part("DGENP", "DGENQ")):
         power -= generation
         grid.remark("Distributed generation is subtracted from the load of {}.", "bus", bus)
-    grid.loads.append(Load(bus, power.real, power.imag))
+    grid.loads.append(Load(bus, power.real, power.imag, **_identity(row)))
     if current := part("IP", "IQ"):
-        grid.current_loads.append(Load(bus, current.real, current.imag))
+        grid.current_loads.append(Load(bus, current.real, current.imag, **_identity(row)))
         sentence = "Constant-current load became its power at the solved voltage: {}."
         grid.remark(sentence, "bus", bus)
     if admittance := part("YP", "YQ"):  # unlike QL and IQ, YQ is positive when capacitive
@@ -62,7 +70,7 @@ def _add_load(grid: Grid, row: Record) -> None:
 def _add_shunt(grid: Grid, row: Record, status: str, mw: float, mvar: float) -> bool:
     bus = grid.bus(row, "I").number
     if on := row.switched_on(status):
-        grid.shunts.append(Shunt(bus, mw, mvar))
+        grid.shunts.append(Shunt(bus, mw, mvar, **_identity(row)))
     else:
         grid.remark(OUT_OF_SERVICE, "shunt", f"at bus {bus}")
     return on
@@ -102,6 +110,7 @@ def _add_generator(grid: Grid, row: Record) -> None:
             in_service=on and bus_type != BusType.LOAD,
             regulated_bus=target if remote else None,
             mvar_share=max(row.number("RMPCT", 100.0), 0.0) or 100.0,
+            **_identity(row),
         )
     )
     if on and bus_type == BusType.LOAD:

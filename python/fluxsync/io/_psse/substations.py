@@ -10,6 +10,8 @@ from fluxsync.io._psse.layouts import Sections
 from fluxsync.io._record import Record
 from fluxsync.io._typed_buses import BusType, Grid
 
+SOURCE_BUS = "source bus"  # a column added to the equipment that moves to a new bus
+
 # The letters that mark a section's terminals, and the column that tells its items apart.
 _EQUIPMENT = {
     "load": ("L", "ID"),
@@ -111,6 +113,8 @@ def _reconnect(
                 for letter in letters:
                     if new := moved.pop((bus, letter, row.text(label, "1").upper(), others), 0):
                         changes[end] = new
+            if "I" in changes:
+                changes[SOURCE_BUS] = ends["I"]
             if section == "generator":
                 target, node = row.integer("IREG", 0), row.integer("NREG", 0)
                 own = target == ends.get("I") and not node

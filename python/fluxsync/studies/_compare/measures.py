@@ -1,6 +1,5 @@
 """The work that every controller does. Each function gives some cells of its row."""
 
-from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -79,8 +78,8 @@ def clearing_time(subject: Subject, compiler: str) -> Cells:
     search = partial(critical_clearing_time, upper=LONGEST_FAULT, resolution=_RESOLUTION)
     cells: Cells = {}
     for key, unit in (("clearing", subject), ("clearing_unlimited", unlimited)):
-        with _on_grid(unit, SCR, 1.0, _fault(unit)) as source:
-            found = search(source, observe=_OBSERVE, compiler=compiler)
+        source = _on_grid(unit, SCR, 1.0, _fault(unit))
+        found = search(source, observe=_OBSERVE, compiler=compiler)
         cells |= {f"{key}_kept": found.kept, f"{key}_lost": found.lost}
     return cells
 
@@ -91,9 +90,9 @@ def fault_current(subject: Subject, compiler: str) -> Cells:
     def peak(**changes: Any) -> float:
         switched = _changed(subject, SWITCHED_STEP, model="switched", **changes)
         record = {"defaults": False, "signals": [f"{UNIT}.il_?"], "interval": SWITCHED_STEP}
-        with _on_grid(switched, SCR, 1.0, _fault(subject)) as source:
-            runs = (source | {"start_angle": angle, "record": record} for angle in _FAULT_ANGLES)
-            return max(float(abs(_phases(_run(each, compiler), "il")).max()) for each in runs)
+        source = _on_grid(switched, SCR, 1.0, _fault(subject))
+        runs = (source | {"start_angle": angle, "record": record} for angle in _FAULT_ANGLES)
+        return max(float(abs(_phases(_run(each, compiler), "il")).max()) for each in runs)
 
     return {"fault_peak": peak(), "fault_peak_unlimited": peak(limiter="none")}
 
@@ -109,22 +108,22 @@ def inrush(subject: Subject, compiler: str) -> Cells:
         remanence=_REMANENCE,
     )
     record = {"defaults": False, "signals": [f"{UNIT}.i_?", f"{UNIT}.v_?"]}
-    with bench.scenario(dead, bench.Bench(SCR, 0.0, _ENERGIZING)) as source:
+    source = bench.scenario(dead, bench.Bench(SCR, 0.0, _ENERGIZING))
 
-        def peak(**changes: Any) -> float | None:
-            units = source["units"] | {UNIT: source["units"][UNIT] | changes}
-            peaks = []
-            for angle in _INRUSH_ANGLES:
-                each = source | {"units": units, "start_angle": angle, "record": record}
-                result = _run(each, compiler)
-                if three_phase_magnitude(*_phases(result, "v"))[-1] < _ENERGIZED:
-                    return None
-                peaks.append(float(abs(_phases(result, "i")).max()))
-            return max(peaks)
+    def peak(**changes: Any) -> float | None:
+        units = source["units"] | {UNIT: source["units"][UNIT] | changes}
+        peaks = []
+        for angle in _INRUSH_ANGLES:
+            each = source | {"units": units, "start_angle": angle, "record": record}
+            result = _run(each, compiler)
+            if three_phase_magnitude(*_phases(result, "v"))[-1] < _ENERGIZED:
+                return None
+            peaks.append(float(abs(_phases(result, "i")).max()))
+        return max(peaks)
 
-        if "knows_remanence" not in load_scenario(source).unit(UNIT).accepted_keys():
-            return dict.fromkeys(("inrush", "inrush_unknown"), peak())
-        return {"inrush": peak(knows_remanence=True), "inrush_unknown": peak(knows_remanence=False)}
+    if "knows_remanence" not in load_scenario(source).unit(UNIT).accepted_keys():
+        return dict.fromkeys(("inrush", "inrush_unknown"), peak())
+    return {"inrush": peak(knows_remanence=True), "inrush_unknown": peak(knows_remanence=False)}
 
 
 def _changed(subject: Subject, step: float, **settings: Any) -> Subject:
@@ -132,15 +131,13 @@ def _changed(subject: Subject, step: float, **settings: Any) -> Subject:
     changed = replace(subject, step=step, settings={**subject.settings, **settings})
     chosen = {key: changed.settings[key] for key in ("control", "limiter", "model")}
     bare = replace(changed, settings=chosen)
-    with bench.scenario(bare, bench.Bench(SCR, 0.0, 1.0)) as source:
-        accepted = load_scenario(source).unit(UNIT).accepted_keys()
+    source = bench.scenario(bare, bench.Bench(SCR, 0.0, 1.0))
+    accepted = load_scenario(source).unit(UNIT).accepted_keys()
     kept = {key: value for key, value in changed.settings.items() if key.casefold() in accepted}
     return replace(changed, settings=kept)
 
 
-def _on_grid(
-    subject: Subject, scr: float, power: float, *events: bench.Event
-) -> AbstractContextManager[dict[str, Any]]:
+def _on_grid(subject: Subject, scr: float, power: float, *events: bench.Event) -> dict[str, Any]:
     """The bench with the source's EMF at 1 pu, so that a weak grid gets no help from it."""
     voltage = circuit.connection_voltage(subject, scr, power)
     if voltage is None:
@@ -155,8 +152,7 @@ def _fault(subject: Subject) -> bench.Event:
 
 
 def _modes(subject: Subject, scr: float, power: float, compiler: str) -> Modes:
-    with _on_grid(subject, scr, power) as source:
-        return modes(source, compiler=compiler)
+    return modes(_on_grid(subject, scr, power), compiler=compiler)
 
 
 def _counts(mode: Mode) -> bool:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 from fluxsync._errors import InputError
 from fluxsync.control._blocks import LAWS
@@ -12,6 +12,7 @@ from fluxsync.results._folder_claims import claimed
 from fluxsync.scenarios import Overrides
 from fluxsync.scenarios._load import load_scenario
 from fluxsync.studies._compare import measures, tables
+from fluxsync.studies._compare.row import ComparisonRow
 from fluxsync.studies._comply.subject import Subject, lift
 
 _FILES = ("compare.csv", "compare.md", "compare.png")
@@ -35,7 +36,7 @@ def compare(
     compiler: str = "auto",
     overwrite: bool = False,
     progress: Callable[[float, float], None] | None = None,
-) -> list[dict[str, Any]]:
+) -> list[ComparisonRow]:
     """Give control laws the same work on the same plant, and return a row of figures for each.
 
     Args:
@@ -83,9 +84,7 @@ def _subject(control: str, overrides: Overrides) -> Subject:
     return lift(setup, _UNIT)
 
 
-def _row(
-    name: str, subject: Subject, compiler: str, count: Callable[[int], None]
-) -> dict[str, Any]:
+def _row(name: str, subject: Subject, compiler: str, count: Callable[[int], None]) -> ComparisonRow:
     """A measure that cannot be taken leaves its cells empty, and its reason among the notes."""
     row: dict[str, Any] = dict.fromkeys(tables.COLUMNS)
     row |= {"control": name, "limiter": subject.settings["limiter"], "notes": {}}
@@ -99,4 +98,4 @@ def _row(
         except (InputError, SimulationError) as error:
             row["notes"][title] = str(error)
         count(1)
-    return row
+    return cast(ComparisonRow, row)

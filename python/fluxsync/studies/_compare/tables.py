@@ -7,6 +7,7 @@ from typing import Any
 
 from fluxsync._tables import as_csv, markdown_table, markdown_text
 from fluxsync.studies._compare.measures import LONGEST_FAULT, RATIOS, SLOW_HZ
+from fluxsync.studies._compare.row import ComparisonRow
 
 Row = Mapping[str, Any]
 
@@ -16,15 +17,7 @@ TESTS = {
     "phase_jump": "Phase jumps",
     "weak_grid": "Falling SCR with faults",
 }
-COLUMNS = (
-    "control",
-    "limiter",
-    *(key for test in TESTS for key in (test, f"{test}_fails_at")),
-    *("stable_scr_half", "stable_scr_full"),
-    *("slow_mode_hz", "slow_mode_damping", "fast_mode_hz", "fast_mode_damping"),
-    *("clearing_kept", "clearing_lost", "clearing_unlimited_kept", "clearing_unlimited_lost"),
-    *("fault_peak", "fault_peak_unlimited", "inrush", "inrush_unknown", "notes"),
-)
+COLUMNS = tuple(ComparisonRow.__annotations__)
 UNKNOWN = "no figure"
 
 

@@ -1,5 +1,1 @@
 """The four grid-forming tests of MISO's BPM-015 Appendix H, as an engineering screen."""
-
-from fluxsync.studies._comply.study import comply
-
-__all__ = ["comply"]

@@ -1,14 +1,12 @@
 """The test benches: the unit and a source at one point of connection, and for an island a twin."""
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from fluxsync._run import run
-from fluxsync._scratch import Scratch
+from fluxsync.grid import Branch, Bus, Case, Generator, Load
 from fluxsync.results import Result
 from fluxsync.results._failures import SimulationError, StorageError
 from fluxsync.results._synchronism import SIGNALS
@@ -38,9 +36,8 @@ class Bench:
     voltage: float = 1.0  # at the point of connection, pu; the filter buses are at 1
 
 
-@contextmanager
-def scenario(subject: Subject, bench: Bench) -> Iterator[dict[str, Any]]:
-    """The bench as a scenario, whose case file lasts as long as the block."""
+def scenario(subject: Subject, bench: Bench) -> dict[str, Any]:
+    """The bench as a scenario."""
     members = {UNIT: (subject, bench.power)}
     if bench.twin_power is not None:
         members[TWIN] = (subject.halved(), bench.twin_power)
@@ -49,17 +46,14 @@ def scenario(subject: Subject, bench: Bench) -> Iterator[dict[str, Any]]:
     if subject.settings["control"] == "gfl":
         signals.append("*.pll_angle")
     grid = {"scr": bench.scr, "x_over_r": X_OVER_R, "voltage": bench.voltage}
-    with Scratch() as folder:
-        case = Path(folder, "bench.toml")
-        case.write_text(_case(subject, members, bench.load), encoding="utf-8")
-        yield {
-            "case": str(case),
-            "duration": bench.duration,
-            "step": subject.step,
-            "units": units | {GRID: grid},
-            "record": {"defaults": False, "signals": [*signals, *SIGNALS]},
-            "events": list(bench.events),
-        }
+    return {
+        "case": _case(subject, members, bench.load),
+        "duration": bench.duration,
+        "step": subject.step,
+        "units": units | {GRID: grid},
+        "record": {"defaults": False, "signals": [*signals, *SIGNALS]},
+        "events": list(bench.events),
+    }
 
 
 def simulate(source: dict[str, Any], compiler: str) -> Result:
@@ -74,25 +68,16 @@ def simulate(source: dict[str, Any], compiler: str) -> Result:
         return error.result
 
 
-def _case(subject: Subject, members: dict[str, tuple[Subject, float]], load: float) -> str:
-    """The text of the case file. Nothing of the user's but numbers enters it."""
-    mw = load * subject.rated_mw
-    mvar = mw * math.tan(math.acos(POWER_FACTOR))
-    tables: list[tuple[str, dict[str, Any]]] = [("[[buses]]", {"number": CONNECTION})]
-    if load:
-        tables.append(("[[loads]]", {"bus": CONNECTION, "mw": mw, "mvar": mvar}))
+def _case(subject: Subject, members: dict[str, tuple[Subject, float]], load: float) -> Case:
+    """Each unit behind its own step-up transformer, with the source and the load beyond."""
+    buses, step_ups, units = [Bus(CONNECTION)], [], []
     for name, (member, power) in members.items():
-        bus, mva = _BUSES[name], member.mva
-        impedance = {"r": member.plant("r_transformer"), "x": member.plant("x_transformer")}
-        generator = {"bus": bus, "kind": member.kind, "mva": mva, "mw": power * member.rated_mw}
-        tables += [
-            ("[[buses]]", {"number": bus}),
-            ("[[transformers]]", {"from": bus, "to": CONNECTION, "mva": mva, **impedance}),
-            (f"[generators.{name}]", generator),
-        ]
-    source = {"bus": CONNECTION, "kind": "source", "role": "slack", "mva": subject.rated_mw}
-    tables.append((f"[generators.{GRID}]", source))
-    lines = [f"base_mva = {subject.mva!r}", f"frequency = {subject.frequency!r}"]
-    for heading, values in tables:
-        lines += [heading, *(f"{key} = {value!r}" for key, value in values.items())]
-    return "\n".join(lines) + "\n"
+        bus, to_base = _BUSES[name], subject.mva / member.mva
+        r, x = member.plant("r_transformer") * to_base, member.plant("x_transformer") * to_base
+        buses.append(Bus(bus))
+        step_ups.append(Branch(bus, CONNECTION, r, x, transformer=True))
+        units.append(Generator(name, bus, member.mva, power * member.rated_mw, kind=member.kind))
+    units.append(Generator(GRID, CONNECTION, subject.rated_mw, role="slack", kind="source"))
+    mw = load * subject.rated_mw
+    loads = [Load(CONNECTION, mw, mw * math.tan(math.acos(POWER_FACTOR)))] if load else []
+    return Case("bench", subject.mva, subject.frequency, buses, step_ups, units, loads)

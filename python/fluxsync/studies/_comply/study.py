@@ -40,8 +40,8 @@ def comply(
     """Put one inverter through four grid-forming tests: a screen, not a certificate.
 
     Args:
-        scenario: A built-in name, a TOML file or a dictionary. Only the unit's settings, the
-            nominal frequency and the step are taken from it.
+        scenario: A built-in name, a TOML file, a dictionary or a `Case`. Only the unit's settings,
+            the nominal frequency and the step are taken from it.
         out: The folder for comply.csv, comply.json and a figure of each test.
         unit: The name of the unit under test.
         overrides: Dotted scenario keys with new values.
@@ -99,5 +99,4 @@ def carry_out(subject: Subject, plan: Plan, compiler: str) -> tuple[Verdict, dic
 
 
 def record(subject: Subject, trial: Trial, compiler: str) -> Waves:
-    with bench.scenario(subject, trial.bench) as source:
-        return measure(bench.simulate(source, compiler), subject)
+    return measure(bench.simulate(bench.scenario(subject, trial.bench), compiler), subject)

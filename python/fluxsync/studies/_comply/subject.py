@@ -7,6 +7,7 @@ from typing import Any
 from fluxsync._assembly.assemble import assemble
 from fluxsync._errors import InputError, error_context
 from fluxsync.control._files import names_file
+from fluxsync.grid._case import UnitKind
 from fluxsync.models._kinds import KINDS
 from fluxsync.scenarios._setup import Setup
 
@@ -16,7 +17,7 @@ class Subject:
     """An inverter, without its place in a power flow."""
 
     name: str
-    kind: str
+    kind: UnitKind
     mva: float
     frequency: float  # nominal, Hz
     step: float  # s

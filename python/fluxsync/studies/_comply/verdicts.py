@@ -6,7 +6,16 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Check:
-    """One criterion at one stage of a test. `value` is None if the run did not get that far."""
+    """One criterion at one stage of a test.
+
+    Attributes:
+        stage: The run, or the part of it, to which the check applies.
+        criterion: The name of what is measured.
+        value: What was measured, in `unit`; None if the run did not get that far.
+        unit: The unit of measure of the value and its limits, such as "pu" or "s".
+        lower: The least value that passes; None if there is no such limit.
+        upper: The largest value that passes; None if there is no such limit.
+    """
 
     stage: str
     criterion: str
@@ -30,27 +39,39 @@ class Check:
 
     @property
     def passed(self) -> bool:
+        """Whether there is a value, and it is within its limits."""
         return self.margin is not None and self.margin >= 0
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """One test: its checks in the order of time, and what else there is to know."""
+    """The outcome of one test.
+
+    Attributes:
+        checks: Its checks, in the order of time.
+        notes: What else there is to know, such as why a run ended early.
+    """
 
     checks: tuple[Check, ...]
     notes: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:
+        """Whether every check is passed."""
         return all(check.passed for check in self.checks)
 
 
 @dataclass(frozen=True)
 class Compliance:
-    """The verdicts by test: island, frequency-ramp, phase-jump and weak-grid."""
+    """The outcome of the four grid-forming tests.
+
+    Attributes:
+        tests: The verdicts by test: "island", "frequency-ramp", "phase-jump" and "weak-grid".
+    """
 
     tests: dict[str, Verdict]
 
     @property
     def passed(self) -> bool:
+        """Whether every test is passed."""
         return all(test.passed for test in self.tests.values())

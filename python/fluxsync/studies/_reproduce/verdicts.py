@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from fluxsync.studies._reproduce.claims import Claim, Trial
 from fluxsync.studies._reproduce.judges import Figure, Judge
+from fluxsync.studies._reproduce.row import ClaimRow
 from fluxsync.studies._reproduce.runs import Evidence
 from fluxsync.studies._reproduce.waves import Waves
 
@@ -123,7 +123,7 @@ class Finding:
             ]
         return " ".join(f"{lead} {'; '.join(rest)}." for lead, rest in sentences.items() if rest)
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> ClaimRow:
         """The claim's entry in claims.json."""
         return {
             "id": self.claim.id,

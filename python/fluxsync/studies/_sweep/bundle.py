@@ -11,6 +11,7 @@ from typing import Any
 from fluxsync._errors import InputError
 from fluxsync._text import locate, read_toml
 from fluxsync.control._files import from_file, names_file
+from fluxsync.grid import Case
 from fluxsync.io._load import builtin_cases
 from fluxsync.scenarios import ScenarioSource
 from fluxsync.scenarios._setup import Setup
@@ -35,6 +36,7 @@ class Bundle:
 
     scenario: dict[str, Any]
     files: tuple[Enclosure, ...]
+    case: Case | None = None  # one from Python, which `scenario` names by its label
 
     def portable(self) -> dict[str, Any]:
         """The scenario with each file named by its content, which is alike on every machine."""
@@ -42,13 +44,14 @@ class Bundle:
 
     def unpack(self, folder: Path) -> dict[str, Any]:
         """A scenario that runs here. Unless the originals are at hand, copies go into `folder`."""
+        own_case = {"case": self.case} if self.case else {}
         if all(map(_at_hand, self.files)):
-            return self.scenario
+            return self.scenario | own_case
         for file in self.files:
             if not (target := folder / file.place).exists():
                 target.parent.mkdir(parents=True, exist_ok=True)
                 target.write_bytes(file.content)
-        return self._renamed(lambda file: str(folder / file.place))
+        return self._renamed(lambda file: str(folder / file.place)) | own_case
 
     def _renamed(self, rename: Callable[[Enclosure], str]) -> dict[str, Any]:
         names = {file.path: rename(file) for file in self.files if not file.imported}
@@ -64,12 +67,16 @@ class Packer:
     """Packs variants of the scenario `source`, and reads each file once."""
 
     def __init__(self, source: ScenarioSource) -> None:
-        self._folder = Path() if isinstance(source, Mapping) else Path(source).parent
+        self._folder = Path() if isinstance(source, Mapping | Case) else Path(source).parent
+        self._copies: dict[str, Case] = {}  # by label, so that the runs share them
         self._known: dict[str, list[Enclosure]] = {}
 
     def pack(self, setup: Setup) -> Bundle:
         scenario = setup.scenario.model_dump(exclude_unset=True, by_alias=True)
-        files = [*self._case(scenario["case"], self._folder)]
+        case, label = setup.scenario.case, scenario["case"]
+        if isinstance(case, Case) and label not in self._copies:
+            self._copies[label] = Case.from_dict(case.to_dict())  # without a program's own types
+        files = [] if isinstance(case, Case) else [*self._case(case, self._folder)]
         if files:
             scenario["case"] = files[0].path
         units = scenario.setdefault("units", {})
@@ -82,7 +89,7 @@ class Packer:
             for key in _BLOCK_KEYS:
                 if names_file(table.get(key)):
                     del table[key]  # the units that use the file now name it themselves
-        return Bundle(scenario, tuple(dict.fromkeys(files)))
+        return Bundle(scenario, tuple(dict.fromkeys(files)), self._copies.get(label))
 
     def _code(self, name: str) -> list[Enclosure]:
         """A controller file, and the files beside it that it imports. They share a folder."""

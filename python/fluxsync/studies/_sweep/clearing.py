@@ -53,7 +53,7 @@ def critical_clearing_time(
     Events at or after the fault's clearing, such as a line trip, move with it.
 
     Args:
-        scenario: A built-in name, a TOML file or a dictionary.
+        scenario: A built-in name, a TOML file, a dictionary or a `Case`.
         out: The folder for cct.json, cct.csv and cct.png.
         lower: The shortest duration to try, s.
         upper: The longest duration to try, s.
@@ -201,6 +201,7 @@ def _write(found: ClearingTime, trial: _Trial, search: dict[str, float], out: Pa
         **asdict(found),
         "search": search | {"event": trial.index + 1},
         "scenario": trial.setup.scenario.model_dump(mode="json", exclude_none=True, by_alias=True),
+        **trial.setup.scenario.case_record(),
         "fluxsync_version": release(),
     }
     described, listed, drawn = (out / name for name in _FILES)

@@ -15,7 +15,7 @@ from fluxsync.results import _traces as traces
 from fluxsync.results._settling import VERDICTS
 from fluxsync.results._synchronism import POLE_SLIP
 from fluxsync.studies._sweep.clearing_time import ClearingTime
-from fluxsync.studies._sweep.table import HEADLINES, Row, as_text, varied_keys
+from fluxsync.studies._sweep.table import HEADLINES, SweepRow, as_text, varied_keys
 
 _OUTCOMES = {  # marker and colour
     "kept": ("o", "#0072b2"),
@@ -36,7 +36,7 @@ _MOST_TICKS = 12
 _LARGEST_DRAWN = 1e12
 
 
-def sweep_figure(rows: Sequence[Row]) -> Figure:
+def sweep_figure(rows: Sequence[SweepRow]) -> Figure:
     """The outcome and the worst unit's figures against each key. A few series get a line each."""
     keys = varied_keys(rows[0])
     keys = [key for key in keys if _levels(rows, [key]) > 1] or keys[:1]
@@ -44,7 +44,7 @@ def sweep_figure(rows: Sequence[Row]) -> Figure:
     others = [key for key in keys if key != along]
     lines = _is_numeric(rows, along) and _levels(rows, others) <= min(_MOST_SERIES, len(rows) / 2)
     shown = [along] if lines else keys[:_MOST_KEYS]
-    series: dict[str, list[Row]] = defaultdict(list)
+    series: dict[str, list[SweepRow]] = defaultdict(list)
     for row in rows:
         series[", ".join(_setting(row, key) for key in others) if lines else ""].append(row)
 
@@ -158,7 +158,7 @@ def _mark(
             panel.plot(*points, marker, color=colour or own, markersize=size, label=outcome)
 
 
-def _axis(panel: Axes, rows: Sequence[Row], key: str) -> Callable[[Row], float]:
+def _axis(panel: Axes, rows: Sequence[SweepRow], key: str) -> Callable[[SweepRow], float]:
     """Label the horizontal axis, and give each row its place on it."""
     panel.set_xlabel(excerpt(key, 40))
     if _is_numeric(rows, key):
@@ -176,15 +176,15 @@ def _axis(panel: Axes, rows: Sequence[Row], key: str) -> Callable[[Row], float]:
     return lambda row: places[as_text(row[key])]
 
 
-def _is_numeric(rows: Sequence[Row], key: str) -> bool:
+def _is_numeric(rows: Sequence[SweepRow], key: str) -> bool:
     return all(type(row[key]) in (int, float) and abs(row[key]) < _LARGEST_DRAWN for row in rows)
 
 
-def _levels(rows: Sequence[Row], keys: Sequence[str]) -> int:
+def _levels(rows: Sequence[SweepRow], keys: Sequence[str]) -> int:
     return len({tuple(as_text(row[key]) for key in keys) for row in rows})
 
 
-def _setting(row: Row, key: str) -> str:
+def _setting(row: SweepRow, key: str) -> str:
     return f"{excerpt(key, 30)} = {excerpt(as_text(row[key]), 24)}"
 
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from fluxsync._errors import InputError
+from fluxsync.grid import Case
+from fluxsync.io._python import case_label
 from fluxsync.results._synchronism import SIGNALS
 from fluxsync.scenarios import ScenarioSource
 from fluxsync.scenarios._load import load_scenario
@@ -21,7 +23,7 @@ class Run:
     """One combination, with either its scenario or the reason why it has none."""
 
     number: int  # from 1
-    values: dict[str, Any]
+    values: dict[str, Any]  # as the table shows them, so a case from Python by its label
     bundle: Bundle | None
     reason: str = ""
 
@@ -33,15 +35,16 @@ def plan(
     _require_one_valid(scenario, fixed, combinations)
     packer, runs = Packer(scenario), []
     for number, values in enumerate(combinations, 1):
+        shown = {key: case_label(v) if isinstance(v, Case) else v for key, v in values.items()}
         try:
             setup = load_scenario(scenario, {**fixed, **values})
         except InputError as error:
-            label = "scenario" if isinstance(scenario, Mapping) else scenario
-            runs.append(Run(number, values, None, str(error).removeprefix(f"{label}: ")))
+            label = "scenario" if isinstance(scenario, Mapping | Case) else scenario
+            runs.append(Run(number, shown, None, str(error).removeprefix(f"{label}: ")))
         else:
             bundle = packer.pack(setup)
             bundle.scenario["record"] = recording(setup)
-            runs.append(Run(number, values, bundle))
+            runs.append(Run(number, shown, bundle))
     return runs
 
 

@@ -38,13 +38,13 @@ def sweep(
     waveforms: bool = False,
     overwrite: bool = False,
     progress: Callable[[float, float], None] | None = None,
-) -> list[dict[str, Any]]:
+) -> list[table.SweepRow]:
     """Run a scenario once for each combination of values, and return a row of metrics for each.
 
     A run that fails is a row with its status and reason.
 
     Args:
-        scenario: A built-in name, a TOML file or a dictionary.
+        scenario: A built-in name, a TOML file, a dictionary or a `Case`.
         out: The folder for summary.csv, a figure, and the journal from which the same call resumes.
         vary: Dotted keys, each with a list of values. Several keys make a grid.
         sample: Dotted keys, each with a range `(low, high)` or with `{"choices": [...]}`.

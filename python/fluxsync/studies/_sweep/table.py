@@ -14,7 +14,7 @@ from fluxsync.results._readable import number, significant
 from fluxsync.studies._sweep.job import NOTE_BREAK, RUN_COLUMNS, Metrics
 from fluxsync.studies._sweep.plan import Run
 
-Row = dict[str, Any]
+SweepRow = dict[str, Any]
 _ROWS_SHOWN = 60
 _REASONS_SHOWN = 10
 
@@ -28,7 +28,7 @@ class Worst(NamedTuple):
     unit: str
     decimals: int
 
-    def of(self, row: Row) -> float | None:
+    def of(self, row: SweepRow) -> float | None:
         metrics = list(row.items())[list(row).index(RUN_COLUMNS[0]) :]
         ending = f".{self.column}"
         found = (value for key, value in metrics if key.endswith(ending) and value is not None)
@@ -44,14 +44,14 @@ HEADLINES = (
 )
 
 
-def rows_of(runs: Sequence[Run], ended: Mapping[int, Metrics]) -> list[Row]:
+def rows_of(runs: Sequence[Run], ended: Mapping[int, Metrics]) -> list[SweepRow]:
     """A row for each run that has ended, in order, and all with the same columns."""
     done = [run for run in runs if run.number in ended]
     blank = dict.fromkeys(RUN_COLUMNS) | {key: None for run in done for key in ended[run.number]}
     return [{"run": run.number, **run.values, **blank, **ended[run.number]} for run in done]
 
 
-def varied_keys(row: Row) -> list[str]:
+def varied_keys(row: SweepRow) -> list[str]:
     return list(row)[1 : list(row).index(RUN_COLUMNS[0])]
 
 
@@ -67,7 +67,7 @@ def as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
 
 
-def format_sweep(rows: Sequence[Row]) -> str:
+def format_sweep(rows: Sequence[SweepRow]) -> str:
     """The first rows with their worst unit's figures, then the reasons and a tally."""
     keys = varied_keys(rows[0])
     headings = [excerpt(key, 40) for key in keys]
@@ -110,14 +110,14 @@ def format_sweep(rows: Sequence[Row]) -> str:
     return "\n".join([*text, "", tally, "Each figure is the extreme over all units."])
 
 
-def _reason(row: Row) -> str:
+def _reason(row: SweepRow) -> str:
     """Why a run failed, fell out of step, oscillates or is out of range."""
     unsettled = row["settling"] in ("oscillating", "out_of_range") and row["status"] == "complete"
     parts = (row["reason"], unsettled and row["settling_reason"])
     return "; ".join(excerpt(part, 200) for part in parts if part)
 
 
-def _notes(rows: Sequence[Row]) -> list[str]:
+def _notes(rows: Sequence[SweepRow]) -> list[str]:
     """Each note once, with the runs that have it. Those of only some runs come first."""
     runs: dict[str, list[int]] = {}
     for row in rows:
@@ -136,6 +136,6 @@ def _more(count: int, what: str) -> list[str]:
     return [f"... and {count} more {what}"] if count > 0 else []
 
 
-def _counted(rows: Sequence[Row], column: str) -> str:
+def _counted(rows: Sequence[SweepRow], column: str) -> str:
     counts = Counter(row[column] for row in rows if row[column])
     return ", ".join(f"{count} {name}" for name, count in counts.most_common()) or "not judged"
