@@ -10,6 +10,7 @@ from typing import NamedTuple
 import psutil
 
 from fluxsync._compilers import describe
+from fluxsync._tables import markdown_table
 
 
 class Target(NamedTuple):
@@ -28,8 +29,7 @@ class Section:
     targets: list[Target] = field(default_factory=list)
 
     def markdown(self) -> str:
-        lines = [f"| {' | '.join(row)} |" for row in (self.header, *self.rows)]
-        lines.insert(1, "|---" * len(self.header) + "|")
+        lines = markdown_table([self.header, *self.rows], escape=False)
         return "\n\n".join([f"## {self.title}", "\n".join(lines), *self.notes])
 
 
