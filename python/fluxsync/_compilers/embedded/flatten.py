@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import shutil
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +12,7 @@ import rumoca
 
 from ..._errors import BuildError
 from ..._scratch import Scratch
+from . import modifiers
 from .syntax import Branch, Declaration, FlatModel, Function, Local, Node, Unsupported
 from .text import Text
 
@@ -36,15 +38,19 @@ _ONE = Node("literal", 1)
 
 def flatten(source: str, name: str, library: Path) -> FlatModel:
     """Instantiate the model `name` and expand its connections."""
+    source = modifiers.nested(source)
     text = Text(source)
     if text.has_conditional_component():  # rumoca does not say which parameter it evaluated
         raise Unsupported("conditional components")
     if text.has("while"):
         raise Unsupported("while loops")
-    with Scratch() as empty:
-        filename = str(Path(empty, f"{name}.mo"))  # rumoca reads every .mo file beside this one
-        flat = json.loads(_dump(source, name, library, filename), object_hook=_prune)
+    with Scratch() as scratch:
+        (scratch / "alone").mkdir()  # rumoca reads every .mo file beside the model's
+        filename = str(scratch / "alone" / f"{name}.mo")
+        dump = _dump(source, name, _without_dotted_modifiers(library, scratch), filename)
+        flat = json.loads(dump, object_hook=_prune)
         source_id = _source_id(filename)
+    modifiers.check_targets(source, flat["variables"])
     declarations = {declaration.name: declaration for declaration in _declarations(flat)}
     _relink(declarations, flat, text, source_id)
     _freeze(declarations, flat)
@@ -69,6 +75,18 @@ def flatten(source: str, name: str, library: Path) -> FlatModel:
         ],
         assertions=[_assertion(assertion) for assertion in flat["assert_equations"]],
     )
+
+
+def _without_dotted_modifiers(library: Path, scratch: Path) -> Path:
+    """The library itself if it has none, and else a mended copy."""
+    copy = scratch / "library" / library.name
+    for file in library.rglob("*.mo"):
+        text = file.read_text(encoding="utf-8")
+        if modifiers.nested(text) != text:
+            if not copy.exists():
+                shutil.copytree(library, copy, copy_function=shutil.copyfile)
+            (copy / file.relative_to(library)).write_text(modifiers.nested(text), encoding="utf-8")
+    return copy if copy.exists() else library
 
 
 def _dump(source: str, name: str, library: Path, filename: str) -> str:

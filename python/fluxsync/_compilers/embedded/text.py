@@ -1,6 +1,7 @@
 """What the flat form leaves out, read from the tokens of the model's own text."""
 
 import bisect
+import functools
 import re
 
 _TOKEN = re.compile(
@@ -12,25 +13,35 @@ _BEFORE_IF = b"then else elseif equation algorithm loop end and or not in when e
 _ESCAPES = {"a": "\a", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", "v": "\v"}
 
 
+def tokens(source: bytes) -> list[re.Match[bytes]]:
+    """Names, numbers, strings and signs. A dotted name is one token."""
+    return [token for token in _TOKEN.finditer(source) if not token["comment"]]
+
+
 class Text:
     """Modelica source. Offsets count bytes of UTF-8."""
 
     def __init__(self, source: str) -> None:
-        found = [token for token in _TOKEN.finditer(source.encode()) if not token["comment"]]
-        self._words = [token[0] for token in found]
-        self._modifiers: list[tuple[int, int]] = []  # the offset of each "=", and its depth
+        self._tokens = tokens(source.encode())
+        self._words = [token[0] for token in self._tokens]
+
+    @functools.cached_property
+    def _modifiers(self) -> list[tuple[int, int]]:
+        """The offset of each "=", and its depth."""
+        found: list[tuple[int, int]] = []
         enclosing: list[int] = []
-        for before, token in zip([b"", *self._words], found, strict=False):
+        for before, token in zip([b"", *self._words], self._tokens, strict=False):
             names = before.count(b".") + 1
             if token[0] == b"(":
                 enclosing.append(names)
             elif token[0] == b")" and enclosing:
                 enclosing.pop()
             elif token[0] == b"=":
-                self._modifiers.append((token.start(), sum(enclosing) + names))
+                found.append((token.start(), sum(enclosing) + names))
+        return found
 
     def modifier_depth(self, offset: int) -> int:
-        """How many names lead to the value at `offset`: three in `a(b(c = 1))` and `a(b.c = 1)`."""
+        """How many names lead to the value at `offset`: three in `a(b(c = 1))`."""
         return self._modifiers[bisect.bisect(self._modifiers, (offset, 0)) - 1][1]
 
     def has(self, keyword: str) -> bool:
@@ -44,13 +55,17 @@ class Text:
             for before, word in zip(self._words, self._words[1:], strict=False)
         )
 
+    def description(self, name: str) -> str:
+        """The string after the name of the model `name`."""
+        heads = self._places(b"model", name)
+        return _string(self._words[heads[0] + 2 :]) if heads else ""
+
     def documentation(self, name: str) -> str:
         """The `Documentation(info = ...)` in the annotation that closes the class `name`."""
-        words = self._words
-        ends = [k for k in range(len(words)) if words[k : k + 2] == [b"end", name.encode()]]
+        words, ends = self._words, self._places(b"end", name)
         if not ends:
             return ""
-        start = max((k + 1 for k in range(ends[-1] - 1) if words[k] == b";"), default=0)
+        start = next((k + 1 for k in reversed(range(ends[-1] - 1)) if words[k] == b";"), 0)
         closing = words[start : ends[-1]]
         if (
             closing[:1] != [b"annotation"]
@@ -58,10 +73,19 @@ class Text:
             or b"info" not in closing
         ):
             return ""
-        pieces = []
-        for word in closing[closing.index(b"info") + 2 :]:
-            if word.startswith(b'"'):
-                pieces.append(word[1:-1].decode())
-            elif word != b"+":
-                break
-        return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), "".join(pieces))
+        return _string(closing[closing.index(b"info") + 2 :])
+
+    def _places(self, keyword: bytes, name: str) -> list[int]:
+        found = (k for k, word in enumerate(self._words) if word == keyword)
+        return [k for k in found if self._words[k + 1 : k + 2] == [name.encode()]]
+
+
+def _string(words: list[bytes]) -> str:
+    """The value of the sum of string literals that `words` start with."""
+    pieces = []
+    for word in words:
+        if word.startswith(b'"'):
+            pieces.append(word[1:-1].decode())
+        elif word != b"+":
+            break
+    return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), "".join(pieces))
