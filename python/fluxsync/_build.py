@@ -12,11 +12,14 @@ from fluxsync._assembly.assemble import assemble
 from fluxsync._assembly.model import Component, Plant, scalars
 from fluxsync._compilers import compile_model
 from fluxsync._engine import plant_source
-from fluxsync._engine.engine import Engine
+from fluxsync._engine.engine import Engine, start_inputs, start_parameters
+from fluxsync._engine.parts import parts
 from fluxsync._errors import InputError
 from fluxsync.control._frames import phase_values
 from fluxsync.results._files import check_free, staged
-from fluxsync.scenarios import Overrides, Setup, load_scenario
+from fluxsync.scenarios import Overrides
+from fluxsync.scenarios._load import load_scenario
+from fluxsync.scenarios._setup import Setup
 
 
 def build(
@@ -48,10 +51,21 @@ def build(
         if path.suffix.lower() == ".mo":
             draft.write_text(text, encoding="utf-8")
         else:
-            shutil.copyfile(
-                compile_model(text, modelica.MODEL_NAME, compiler, portable=True).fmu, draft
-            )
+            shutil.copyfile(_fmu(text, None if chosen else plant, compiler), draft)
     return path
+
+
+def _fmu(text: str, grid: Plant | None, compiler: str) -> Path:
+    """The portable FMU of a plant's text. That of a whole `grid` can be linked from its classes."""
+    values = start_parameters(grid, foreign=False) | start_inputs(grid) if grid else {}
+    return compile_model(
+        text,
+        modelica.MODEL_NAME,
+        compiler,
+        portable=True,
+        parts=parts(grid) if grid else (),
+        starts={name: float(f"{value + 0.0:.12g}") for name, value in values.items()},  # as in text
+    ).fmu
 
 
 def standalone_text(setup: Setup, plant: Plant, compiler: str, unit: str | None = None) -> str:

@@ -1,6 +1,8 @@
-/* A second importer, which shares no code with FMPy. It loads the model of test_standard.py and
- * checks it against FMI 2.0.5: sections 2.1 (common), 3.2.3 and 4.2.4 (the state machines).
- * Usage: host LIBRARY GUID X U K N, the last four being value references. */
+/* A second importer, which shares no code with FMPy. It checks an FMU against FMI 2.0.5: sections
+ * 2.1 (common), 3.2.3 and 4.2.4 (the state machines).
+ * Usage: host LIBRARY GUID STATES INDICATORS X U K N. The last four are the value references of a
+ * state with a start value, an input, a parameter and a variable that cannot be set. A model with
+ * one state is taken for that of test_standard.py, whose solution is known. */
 #include <dlfcn.h>
 #include <math.h>
 #include <stdarg.h>
@@ -20,6 +22,7 @@
 static void *library;
 static const char *guid;
 static fmi2ValueReference X, U, K, N;
+static size_t states, indicators;
 static int checks, failures, blocks, errors, events;
 static char message[1024];
 
@@ -82,7 +85,7 @@ static fmi2Component reach(fmi2Type type, char state) {
         }
 
 static void state_machines(void) {
-    double x = 1.0;
+    double x = 1.0, *vector = calloc(states + indicators + 1, sizeof x);
     fmi2Boolean flag;
     fmi2EventInfo info;
     ROW("iIectx", "iIstx", CALL(SetDebugLogging, c, 1, 0, NULL))
@@ -96,25 +99,26 @@ static void state_machines(void) {
     ROW("iI", "iI", set(c, K, 1.0))
     ROW("iIc", "iI", set(c, X, 1.0))
     ROW("", "", set(c, N, 1.0))
-    ROW("", "", set(c, 1000000, 1.0))
+    ROW("", "", set(c, 100000000, 1.0))
     ROW("", "", CALL(GetBoolean, c, &X, 1, &flag))
     ROW("ec", "", CALL(EnterEventMode, c))
     ROW("e", "", CALL(NewDiscreteStates, c, &info))
     ROW("e", "", CALL(EnterContinuousTimeMode, c))
     ROW("c", "", CALL(CompletedIntegratorStep, c, 1, &flag, &flag))
     ROW("ec", "", CALL(SetTime, c, 0.0))
-    ROW("c", "", CALL(SetContinuousStates, c, &x, 1))
-    ROW("", "", CALL(SetContinuousStates, c, &x, 2))
-    ROW("Iectx", "", CALL(GetEventIndicators, c, &x, 1))
-    ROW("Iectx", "", CALL(GetContinuousStates, c, &x, 1))
-    ROW("Iectx", "", CALL(GetDerivatives, c, &x, 1))
-    ROW("iIectx", "", CALL(GetNominalsOfContinuousStates, c, &x, 1))
+    ROW("c", "", CALL(SetContinuousStates, c, vector, states))
+    ROW("", "", CALL(SetContinuousStates, c, vector, states + 1))
+    ROW("Iectx", "", CALL(GetEventIndicators, c, vector, indicators))
+    ROW("Iectx", "", CALL(GetContinuousStates, c, vector, states))
+    ROW("Iectx", "", CALL(GetDerivatives, c, vector, states))
+    ROW("iIectx", "", CALL(GetNominalsOfContinuousStates, c, vector, states))
     ROW("", "s", CALL(DoStep, c, 0.0, 1e-3, 1))
     ROW("", "", CALL(DoStep, c, 0.0, 0.0, 1))  /* no length */
     ROW("", "", CALL(DoStep, c, 0.5, 1e-3, 1)) /* not where the FMU is */
     ROW("", "", CALL(DoStep, c, 0.0, 2.5, 1))  /* past the stop time */
     ROW("", "", CALL(CancelStep, c))
     ROW("", "st", CALL(GetRealStatus, c, fmi2LastSuccessfulTime, &x))
+    free(vector);
 }
 
 /* der(x) = u - k x from x = 1; n takes the time at which x falls below one half. */
@@ -146,35 +150,15 @@ static void model_exchange(void) {
 
 static void cosimulation(void) {
     fmi2Component a = reach(fmi2CoSimulation, 's'), b = reach(fmi2CoSimulation, 'I');
-    fmi2FMUstate state = NULL, copy = NULL;
     fmi2Status status;
-    size_t size;
     set(b, K, 2.0);
     CALL(ExitInitializationMode, b);
     events = 0;
-    CALL(GetFMUstate, a, &state);
     CALL(DoStep, a, 0.0, 0.5, 0);
     CALL(DoStep, b, 0.0, 0.5, 0);
     CHECK(fabs(get(a, X) - exp(-0.5)) < 1e-9 && fabs(get(b, X) - exp(-1)) < 1e-9);
     CHECK(fabs(get(b, N) - log(2) / 2) < 1e-9 && events == 0);
     CHECK(CALL(GetStatus, a, fmi2DoStepStatus, &status) == fmi2Discard);
-
-    const int held = blocks;
-    CHECK(CALL(GetFMUstate, a, &state) == fmi2OK && blocks == held); /* the old one is reused */
-    CALL(DoStep, a, 0.5, 0.5, 0);
-    const double first = get(a, X);
-    CALL(SerializedFMUstateSize, a, state, &size);
-    char *bytes = malloc(size);
-    CHECK(CALL(SerializeFMUstate, a, state, bytes, size) == fmi2OK);
-    CHECK(CALL(DeSerializeFMUstate, a, bytes, size - 1, &copy) == fmi2Error);
-    CHECK(CALL(DeSerializeFMUstate, a, bytes, size, &copy) == fmi2OK);
-    CHECK(CALL(SetFMUstate, a, copy) == fmi2OK && get(a, N) == 0.0); /* and out of the error */
-    CHECK(CALL(DoStep, a, 0.5, 0.5, 0) == fmi2OK && get(a, X) == first);
-    CALL(FreeFMUstate, a, &copy);
-    bytes[3] ^= 1;
-    CHECK(CALL(DeSerializeFMUstate, a, bytes, size, &copy) == fmi2Error && !copy);
-    CHECK(CALL(FreeFMUstate, a, &state) == fmi2OK && !state);
-    free(bytes);
 
     CALL(Reset, b);
     CALL(EnterInitializationMode, b);
@@ -185,17 +169,47 @@ static void cosimulation(void) {
     CALL(FreeInstance, b);
 }
 
+static void saved_states(void) {
+    const double h = 5e-3;
+    fmi2Component a = reach(fmi2CoSimulation, 's');
+    fmi2FMUstate state = NULL, copy = NULL;
+    size_t size;
+    CALL(GetFMUstate, a, &state);
+    CALL(DoStep, a, 0.0, h, 0);
+    const int held = blocks;
+    const double then = get(a, X);
+    CHECK(CALL(GetFMUstate, a, &state) == fmi2OK && blocks == held); /* the old one is reused */
+    set(a, U, 1.0);
+    CALL(DoStep, a, h, h, 0);
+    const double first = get(a, X);
+    CALL(SerializedFMUstateSize, a, state, &size);
+    char *bytes = malloc(size);
+    CHECK(CALL(SerializeFMUstate, a, state, bytes, size) == fmi2OK);
+    CHECK(CALL(DeSerializeFMUstate, a, bytes, size - 1, &copy) == fmi2Error);
+    CHECK(CALL(DeSerializeFMUstate, a, bytes, size, &copy) == fmi2OK);
+    CHECK(CALL(SetFMUstate, a, copy) == fmi2OK && get(a, X) == then); /* and out of the error */
+    set(a, U, 1.0);
+    CHECK(CALL(DoStep, a, h, h, 0) == fmi2OK && get(a, X) == first);
+    CALL(FreeFMUstate, a, &copy);
+    bytes[3] ^= 1;
+    CHECK(CALL(DeSerializeFMUstate, a, bytes, size, &copy) == fmi2Error && !copy);
+    CHECK(CALL(FreeFMUstate, a, &state) == fmi2OK && !state);
+    free(bytes);
+    CALL(FreeInstance, a);
+}
+
 int main(int count, char **arguments) {
-    if (count != 7 || !(library = dlopen(arguments[1], RTLD_NOW))) return 2;
+    if (count != 9 || !(library = dlopen(arguments[1], RTLD_NOW))) return 2;
     guid = arguments[2];
-    X = atoi(arguments[3]), U = atoi(arguments[4]), K = atoi(arguments[5]), N = atoi(arguments[6]);
+    states = atoi(arguments[3]), indicators = atoi(arguments[4]);
+    X = atoi(arguments[5]), U = atoi(arguments[6]), K = atoi(arguments[7]), N = atoi(arguments[8]);
     CHECK(!strcmp(CALL(GetVersion, ), "2.0") && !strcmp(CALL(GetTypesPlatform, ), "default"));
     CHECK(!CALL(Instantiate, "host", fmi2CoSimulation, "{other}", "", &callbacks, 0, 0));
     CHECK(errors == 1 && strstr(message, "GUID"));
     CALL(FreeInstance, NULL);
     state_machines();
-    model_exchange();
-    cosimulation();
+    saved_states();
+    if (states == 1) model_exchange(), cosimulation();
     CHECK(blocks == 0);
     printf("%d checks, %d failures\n", checks, failures);
     return failures != 0;

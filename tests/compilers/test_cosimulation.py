@@ -139,6 +139,42 @@ def test_a_restored_state_repeats_the_run_bit_for_bit(build, start, bus):
     assert carry_on(other) == carry_on(bus)
 
 
+def test_a_stiff_mesh_whose_factors_fill_in(build, start):
+    """Eighty states, each driven by three others, with rates from 100 to 1e7 per second."""
+    random, size = np.random.default_rng(3), 80
+    system = -np.eye(size)
+    for row in system:
+        row[random.choice(size, 3, replace=False)] += random.uniform(-0.3, 0.3, 3)
+    system *= 10 ** random.uniform(2, 7, (size, 1))
+    states = "".join(f"Real x{i}(start = 1, fixed = true);" for i in range(size))
+    equations = "".join(
+        f"der(x{i}) = {' + '.join(f'({row[j]})*x{j}' for j in np.flatnonzero(row))};"
+        for i, row in enumerate(system)
+    )
+    mesh = start(build(f"model M {states} equation {equations} end M;"), cosimulation=True)
+    mesh.step(2e-3)
+    expected = expm(2e-3 * system).sum(axis=1)
+    assert abs(expected).max() > 0.5
+    assert [mesh[f"x{i}"] for i in range(size)] == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("first", "xy")
+def test_a_pivot_that_vanishes(build, start, first):
+    """x alone would grow at the rate that makes its pivot zero in a step of 10 us. y damps it."""
+    source = f"""
+    model M
+      parameter Real a = 1/((1 - 1/sqrt(2))*1e-5);
+      Real {first}(start = 1, fixed = true), {"xy".replace(first, "")}(start = 1, fixed = true);
+    equation
+      der(x) = a*(x - 4*y + 2);
+      der(y) = a*(2*x - 3*y - 1);
+    end M;
+    """
+    model = start(build(source), cosimulation=True)
+    model.step(1e-3)
+    assert [model["x"], model["y"]] == pytest.approx([2, 1])
+
+
 def test_divergence_is_an_error(bus, capsys):
     bus["conductance"] = np.nan
     with pytest.raises(Exception, match="fmi2DoStep"):

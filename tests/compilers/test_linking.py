@@ -1,5 +1,7 @@
 """A grid linked from its classes is the same plant as its whole text compiled in one piece."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from fmpy.validation import validate_fmu
@@ -8,11 +10,12 @@ from grids import islands, starts
 from fluxsync._assembly import modelica
 from fluxsync._assembly.assemble import assemble
 from fluxsync._compilers import compile_model
+from fluxsync._compilers.catalogue import from_description
 from fluxsync._engine.engine import start_inputs, start_parameters
 from fluxsync._engine.fmu import PlantInstance
 from fluxsync._engine.jacobian import Pattern
 from fluxsync._engine.parts import parts
-from fluxsync.scenarios import load_scenario
+from fluxsync.scenarios._load import load_scenario
 
 TRIPS = [islands.event("trip", 0.02, **islands.SECOND_LINE)]
 SCENARIOS = {
@@ -41,17 +44,23 @@ def pair(plant):
 
 def assert_alike(ours, whole):
     names = list(whole.variables)
+    assert sorted(ours.variables) == sorted(names)
     np.testing.assert_allclose(ours.get(*names), whole.get(*names), rtol=1e-9, atol=1e-6)
     np.testing.assert_allclose(sorted(ours.read_indicators()), sorted(whole.read_indicators()))
 
 
-def test_both_list_the_same_variables_and_the_linked_fmu_is_valid(plant, pair):
-    def facts(instance):
-        keys = ("type", "causality", "variability", "initial", "start", "unit", "description")
-        return {n: [getattr(v, key) for key in keys] for n, v in instance.variables.items()}
-
-    assert facts(pair[0]) == facts(pair[1])
-    assert validate_fmu(str(linked(plant).fmu)) == []
+def test_the_linked_fmu_is_valid_and_its_catalogue_says_what_its_description_does(plant):
+    build = linked(plant)
+    assert validate_fmu(str(build.fmu)) == []
+    ours, parsed = build.catalogue(), from_description(build.directory)
+    for field in dataclasses.fields(ours):
+        if field.name not in ("references", "traits"):
+            assert getattr(ours, field.name) == getattr(parsed, field.name), field.name
+    numbers = {"true": 1, "false": 0, None: None}
+    assert list(ours.values()) == [
+        each._replace(start=numbers[each.start] if each.start in numbers else float(each.start))
+        for each in parsed.values()
+    ]
 
 
 def test_every_variable_agrees_at_the_start_at_random_states_and_through_events(plant, pair):

@@ -5,11 +5,13 @@ import subprocess
 import sys
 from math import exp
 from pathlib import Path
+from typing import NamedTuple
 
 import fmpy
 import pytest
 from fmpy.build import build_platform_binary
 
+import fluxsync
 from fluxsync._compilers import toolchain
 
 SOURCE = """
@@ -25,15 +27,26 @@ end M;
 """
 
 
-@pytest.fixture
-def exported(build):
-    return build(SOURCE, portable=True)
+class Export(NamedTuple):
+    fmu: Path
+    name: str
+    for_host: tuple[str, ...]  # a state, an input, a parameter, and a variable that cannot be set
+
+
+@pytest.fixture(scope="module", params=["whole text", "linked grid"])
+def exported(request, build, tmp_path_factory):
+    if request.param == "whole text":
+        return Export(build(SOURCE, portable=True).fmu, "M", tuple("xukn"))
+    file = tmp_path_factory.mktemp("grid") / "plant.fmu"
+    fluxsync.build("ieee9", file, overrides={"units.all.kind": "machine"}, compiler="embedded")
+    variables = fmpy.read_model_description(file).modelVariables
+    state = next(v.name for v in variables if v.initial == "exact" and v.causality == "local")
+    return Export(file, "Plant", (state, "bus5_fault[1]", "bus5.b", "bus5_v[1]"))
 
 
 @pytest.fixture
-def sources_only(exported, tmp_path):
+def unzipped(exported, tmp_path):
     shutil.unpack_archive(exported.fmu, tmp_path / "fmu", "zip")
-    shutil.rmtree(tmp_path / "fmu" / "binaries")
     return tmp_path / "fmu"
 
 
@@ -43,38 +56,44 @@ def decays(directory):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the host uses dlopen")
-def test_an_independent_host_finds_the_standard_kept(exported, sources_only, tmp_path):
-    host, headers = tmp_path / "host", sources_only / "sources" / "fmi"
+def test_an_independent_host_finds_the_standard_kept(exported, unzipped, tmp_path):
+    host, headers = tmp_path / "host", unzipped / "sources" / "fmi"
     code = Path(__file__).with_name("host.c")
     subprocess.run([*toolchain.find(), f"-I{headers}", code, "-o", host, "-ldl", "-lm"], check=True)
-    description = fmpy.read_model_description(exported.directory)
-    references = {v.name: str(v.valueReference) for v in description.modelVariables}
-    library = exported.directory / toolchain.binary_path("M")
-    command = [host, library, description.guid, *(references[name] for name in "xukn")]
+    description = fmpy.read_model_description(unzipped)
+    references = {v.name: v.valueReference for v in description.modelVariables}
+    numbers = [description.numberOfContinuousStates, description.numberOfEventIndicators]
+    numbers += [references[name] for name in exported.for_host]
+    library = unzipped / toolchain.binary_path(exported.name)
+    command = [host, library, description.guid, *map(str, numbers)]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
     assert done.stdout.endswith(" 0 failures\n")
 
 
 @pytest.mark.skipif(not shutil.which("cmake"), reason="FMPy rebuilds with cmake, which is missing")
-def test_fmpy_rebuilds_the_binary(sources_only):
-    build_platform_binary(sources_only)
-    assert decays(sources_only)
+def test_fmpy_rebuilds_the_binary(exported, unzipped):
+    shutil.rmtree(unzipped / "binaries")
+    build_platform_binary(unzipped)
+    rebuilt, ours = (
+        fmpy.simulate_fmu(str(each), stop_time=0.01, output_interval=0.005).tolist()
+        for each in (unzipped, exported.fmu)
+    )
+    assert rebuilt[-1] != rebuilt[0]
+    assert rebuilt[-1] == pytest.approx(ours[-1], abs=1e-6)
 
 
-def test_the_sources_are_clean_c99_with_prefixed_names(sources_only, tmp_path):
+def test_the_sources_are_clean_c99_with_prefixed_names(exported, unzipped, tmp_path):
     """Linking statically, as a real-time target does, finds the FMI names behind the prefix."""
-    header = sources_only / "sources" / "fmi" / "fmi2Functions.h"  # FMPy's ignores the prefix
+    header = unzipped / "sources" / "fmi" / "fmi2Functions.h"  # FMPy's ignores the prefix
     header.write_bytes(
         header.read_bytes()
         + b"\n#undef fmi2FullName\n#define JOIN(a, b) a##b\n#define EXPAND(a, b) JOIN(a, b)\n"
         + b"#define fmi2FullName(name) EXPAND(FMI2_FUNCTION_PREFIX, name)\n"
     )
-    main = tmp_path / "main.c"
-    main.write_text(
-        "const char *M_fmi2GetVersion(void); int main(void) { return *M_fmi2GetVersion(); }\n"
-    )
-    files = sorted((sources_only / "sources").glob("*.c"))
+    main, version = tmp_path / "main.c", f"{exported.name}_fmi2GetVersion"
+    main.write_text(f"const char *{version}(void); int main(void) {{ return *{version}(); }}\n")
+    files = sorted((unzipped / "sources").glob("*.c"))
     flags = ["-std=c99", "-pedantic", "-Wall", "-Werror", f"-I{header.parent}"]
     program = tmp_path / "static.exe"
     subprocess.run([*toolchain.find(), *flags, main, *files, "-o", program, "-lm"], check=True)

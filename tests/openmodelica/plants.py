@@ -10,7 +10,7 @@ from fluxsync._assembly.assemble import assemble
 from fluxsync._compilers import compile_model, openmodelica
 from fluxsync._engine.engine import start_inputs, start_parameters
 from fluxsync._engine.fmu import PlantInstance
-from fluxsync.scenarios import load_scenario
+from fluxsync.scenarios._load import load_scenario
 
 needs_omc = pytest.mark.skipif(not openmodelica.available(), reason=openmodelica.hint())
 

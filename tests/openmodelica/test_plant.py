@@ -17,7 +17,7 @@ from openmodelica.plants import (
     started,
 )
 
-from fluxsync._errors import SimulationError
+from fluxsync.results._failures import SimulationError
 
 pytestmark = needs_omc
 

@@ -29,8 +29,8 @@ def run(
 ) -> None:
     """Simulate a scenario, and write its waveforms, figures and summary."""
     from fluxsync._engine.simulation import Simulation
-    from fluxsync._errors import SimulationError
     from fluxsync._run import finish, run_folder
+    from fluxsync.results._failures import SimulationError
 
     out = out or Path("results", Path(scenario).stem)
     kept = ""

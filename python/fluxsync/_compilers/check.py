@@ -9,7 +9,10 @@ import os
 import sys
 from collections.abc import Collection
 from pathlib import Path
-from xml.etree import ElementTree
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .catalogue import Catalogue
 
 _COMMON = (
     *("GetTypesPlatform", "GetVersion", "SetDebugLogging", "Instantiate", "FreeInstance"),
@@ -27,32 +30,20 @@ _FUNCTIONS = {
 }
 
 
-def verify(unzipped: Path, settable: Collection[str]) -> None:
+def verify(unzipped: Path, catalogue: "Catalogue", settable: Collection[str]) -> None:
     """Raise `BuildError` unless each interface can be instantiated, and `settable` be set."""
     from .._errors import BuildError
     from . import programs, toolchain
 
-    elements: dict[str, dict[str, str]] = {}
-    free = set()
-    try:
-        for _, element in ElementTree.iterparse(unzipped / "modelDescription.xml"):
-            elements[element.tag] = attributes = dict(element.attrib)
-            if attributes.get("causality") in ("parameter", "input"):
-                free.add(attributes.get("name"))
-            element.clear()  # a large grid's description would not fit in memory twice
-    except (OSError, ElementTree.ParseError) as error:
-        raise BuildError(f"the FMU's description cannot be read: {error}") from error
-    if "ModelExchange" not in elements:
-        raise BuildError("the FMU is not for model exchange.")
-    if fixed := sorted(set(settable) - free):
+    pairs = zip(catalogue.names, catalogue.traits, strict=True)
+    free = (name for name, (_, causality, _, _) in pairs if causality in ("parameter", "input"))
+    if fixed := sorted(set(settable).difference(free)):
         raise BuildError(f"the FMU has no parameter or input {fixed[0]}, which a run must set.")
-    binary = unzipped / toolchain.binary_path(elements["ModelExchange"].get("modelIdentifier", ""))
-    guid = elements.get("fmiModelDescription", {}).get("guid", "")
     arguments = [
-        str(binary),
-        guid,
+        str(unzipped / toolchain.binary_path(catalogue.identifier)),
+        catalogue.guid,
         (unzipped / "resources").as_uri(),
-        *_FUNCTIONS.keys() & elements,
+        *(_FUNCTIONS if catalogue.has_cosimulation else ["ModelExchange"]),
     ]
     programs.run("loading the FMU's binary", [sys.executable, "-I", "-S", __file__, *arguments])
 

@@ -15,6 +15,7 @@ from .model import Model
 
 # Given a model, the FMU to write and whether that is to be portable, a method writes the FMU and
 # returns a note on how it falls short, if it does. The FMU's folder is free for scratch.
+# A method that has them at hand leaves the folder `UNZIPPED` and the catalogue there too.
 Method = Callable[[Model, Path, bool], str | None]
 
 
@@ -66,7 +67,7 @@ def check_name(compiler: str) -> None:
 
 
 def choose(compiler: str, portable: bool = False, parts: int = 0) -> Choice:
-    """The compiler that `compiler` stands for, in a run of so many `parts` or in an export."""
+    """The compiler that `compiler` stands for, for a run or an export of so many `parts`."""
     check_name(compiler)
     choice = _automatic(portable, parts) if compiler == "auto" else Choice(compiler)
     if not COMPILERS[choice.name].available():

@@ -4,7 +4,7 @@ import json
 import re
 import shutil
 import zipfile
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,8 +12,8 @@ from .. import _paths
 from .._cache import Entry
 from .._errors import BuildError, InputError
 from .._scratch import Scratch
-from . import check, choice
-from .model import Model, Part, library_digest
+from . import catalogue, check, choice
+from .model import UNZIPPED, Model, Part, library_digest
 from .programs import gist
 
 _RECORD = "build.json"
@@ -39,6 +39,9 @@ class Build:
     cached: bool  # whether it was there already
     notes: tuple[str, ...] = ()  # why it was not built in the preferred way
 
+    def catalogue(self) -> catalogue.Catalogue:
+        return catalogue.load(self.fmu.parent)
+
 
 @dataclass(frozen=True)
 class _Job:
@@ -55,16 +58,17 @@ def compile_model(
     portable: bool = False,
     settable: Collection[str] = (),
     parts: Sequence[Part] = (),
+    starts: Mapping[str, float] | None = None,
 ) -> Build:
     """Compile the top-level model `name` of the Modelica text `source`, or find it in the cache.
 
     The model may use the `FluxSync` library. Unless `portable`, the binary may be tuned to this
     machine's processor. An FMU in which a variable of `settable` cannot be set counts as failed.
-    `parts` are as in `Model`.
+    `parts` and `starts` are as in `Model`.
     """
     if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
         raise InputError(f"the model name {name!r} must be letters, digits and underscores")
-    job = _Job(Model(name, source, parts), portable, settable)
+    job = _Job(Model(name, source, parts, starts or {}), portable, settable)
     chosen, note = choice.choose(compiler, portable, len(parts))
     try:
         build = _through_cache(job, chosen)
@@ -109,7 +113,7 @@ def _through_cache(job: _Job, compiler: str) -> Build:
         raise BuildError(
             f"cannot build in the cache {_paths.cache_dir()}: {error}. FLUXSYNC_CACHE moves it."
         ) from error
-    fmu, directory = entry.path / f"{name}.fmu", entry.path / "unzipped"
+    fmu, directory = entry.path / f"{name}.fmu", entry.path / UNZIPPED
     return Build(fmu, directory, compiler, record["version"], not is_new, tuple(record["notes"]))
 
 
@@ -128,13 +132,14 @@ def _build(job: _Job, compiler: str, folder: Path) -> list[str]:
     failures: list[str] = []
     for method in choice.COMPILERS[compiler].methods():
         scratch = folder / "scratch"
-        fmu, unzipped = scratch / f"{job.model.name}.fmu", scratch / "unzipped"
+        fmu, unzipped = scratch / f"{job.model.name}.fmu", scratch / UNZIPPED
         scratch.mkdir()
         try:
             note = method(job.model, fmu, job.portable)
-            _unzip(fmu, unzipped)
-            check.verify(unzipped, job.settable)
-            for product in (fmu, unzipped):
+            if not unzipped.exists():
+                _unpack(fmu, unzipped)
+            check.verify(unzipped, catalogue.load(scratch), job.settable)
+            for product in (fmu, unzipped, scratch / catalogue.FILE):
                 product.rename(folder / product.name)
         except BuildError as error:
             failures.append(str(error))
@@ -145,10 +150,18 @@ def _build(job: _Job, compiler: str, folder: Path) -> list[str]:
     raise BuildError("\n\nBuilt in another way: ".join(dict.fromkeys(failures)))
 
 
-def _unzip(fmu: Path, folder: Path) -> None:
+def _unpack(fmu: Path, folder: Path) -> None:
+    """Unzip an FMU into `folder`, and leave its catalogue beside it."""
     try:
         with zipfile.ZipFile(fmu) as archive:
             names = [name for name in archive.namelist() if not name.startswith("sources/")]
             archive.extractall(folder, names)
     except zipfile.BadZipFile as error:
         raise BuildError(f"the FMU is no sound archive: {error}") from error
+    try:
+        found = catalogue.from_description(folder)
+    except Exception as error:  # fmpy reports a bad description in many ways
+        raise BuildError(f"the FMU's description cannot be read: {error}") from error
+    if found is None:
+        raise BuildError("the FMU is not for model exchange.")
+    found.save(folder.parent)

@@ -1,13 +1,14 @@
 """What a compiler is given."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .. import _paths
 from .._cache import digest_files
 
 PART = "part"
 PART_MODEL = "Part"
+UNZIPPED = "unzipped"  # the folder beside an FMU that holds its contents, but for the sources
 
 
 @dataclass(frozen=True)
@@ -32,13 +33,15 @@ class Part:
 class Model:
     """The top-level model `name` of the Modelica text `source`.
 
-    `parts` say the same as the text, if they are given. They let the embedded compiler translate
-    each class once, whatever the grid. Such an FMU is for model exchange only.
+    `parts` and `starts` say the same as the text, if they are given. They let the embedded compiler
+    translate each class once, whatever the grid. Such an FMU is for co-simulation too if it is
+    portable.
     """
 
     name: str
     source: str
     parts: Sequence[Part] = ()
+    starts: Mapping[str, float] = field(default_factory=dict)  # of parameters and inputs, by name
 
 
 def library_digest() -> str:

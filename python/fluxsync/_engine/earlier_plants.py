@@ -11,7 +11,7 @@ from fluxsync._assembly.model import Plant, scalars
 from fluxsync._engine.fmu import PlantInstance
 from fluxsync._engine.preparation import Preparation, prepare
 from fluxsync._errors import InputError
-from fluxsync.scenarios import Setup
+from fluxsync.scenarios._setup import Setup
 
 _NOTE = (
     "The FMU holds the circuit that release 0.1.0 made of this case, so the run follows that. "
@@ -21,8 +21,8 @@ _NOTE = (
 
 def fitted_to(fmu: PlantInstance, setup: Setup, ready: Preparation) -> tuple[Setup, Preparation]:
     """The scenario under that release's rules if they fit the FMU better, and else as it is."""
-    meters = (v.start for name, v in fmu.variables.items() if name.endswith(".meter_at_grid"))
-    is_later = any(float(start or 0) for start in meters)
+    meters = (name for name in fmu.variables if name.endswith(".meter_at_grid"))
+    is_later = any(float(fmu.variables[name].start or 0) for name in meters)
     if is_later or (misfit := _misfit(fmu, ready.plant)) == (0, 0):
         return setup, ready
     units = tuple(unit.without_mvar_order() for unit in setup.units)

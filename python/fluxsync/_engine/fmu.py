@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from fmpy import read_model_description
 from fmpy.fmi1 import FMICallException
 from fmpy.fmi2 import FMU2Model
 
+from fluxsync._compilers.catalogue import Catalogue, from_description
 from fluxsync._engine.fmu_messages import Messages
 from fluxsync._engine.kernel import Fmi
-from fluxsync._errors import InputError, SimulationError, unknown
+from fluxsync._errors import InputError, unknown
+from fluxsync.results._failures import SimulationError
 
 _MAX_EVENT_ITERATIONS = 100
 _TROUBLE = ("logStatusWarning", "logStatusDiscard", "logStatusError", "logStatusFatal")
@@ -25,30 +26,33 @@ class _EndRequestedError(Exception):
 
 
 class PlantInstance:
-    """Loads the FMU unzipped in `directory`. `label` names it in messages."""
+    """Loads the FMU unzipped in `directory`. `label` names it in messages.
 
-    def __init__(self, directory: Path, label: str) -> None:
+    Its `catalogue` spares parsing its description.
+    """
+
+    def __init__(self, directory: Path, label: str, catalogue: Catalogue | None = None) -> None:
         self.label = label
-        self.description = read_model_description(str(directory), validate=False)
-        if self.description.fmiVersion != "2.0" or self.description.modelExchange is None:
+        catalogue = catalogue or from_description(directory)
+        if catalogue is None:
             raise InputError(f"{label} is not an FMI 2.0 FMU for model exchange.")
-        self.variables = {v.name: v for v in self.description.modelVariables}
-        self.states = [d.variable.derivative for d in self.description.derivatives]
+        self.variables = catalogue
+        self.states = [catalogue.at(position) for position in catalogue.states]
         self.next_event_time = float("inf")
-        self._messages = Messages(self.description.modelVariables)
-        self._may_print = not (self.description.generationTool or "").startswith("fluxsync")
+        self._messages = Messages(catalogue.values())
+        self._may_print = not catalogue.tool.startswith("fluxsync")
         try:
             self._fmu = FMU2Model(
-                guid=self.description.guid,
+                guid=catalogue.guid,
                 unzipDirectory=str(directory),
-                modelIdentifier=self.description.modelExchange.modelIdentifier,
+                modelIdentifier=catalogue.identifier,
                 instanceName=self._messages.name,
             )
             self._fmu.instantiate(callbacks=self._messages.callbacks)
         except Exception as error:  # fmpy raises nothing narrower
             raise InputError(f"{label} cannot be loaded: {error} {self.messages()}") from None
         self.close = weakref.finalize(self, self._fmu.freeInstance)
-        if categories := [c.name for c in self.description.logCategories if c.name in _TROUBLE]:
+        if categories := [name for name in catalogue.log_categories if name in _TROUBLE]:
             with suppress(FMICallException):  # it can run without them
                 self._fmu.setDebugLogging(True, categories)
 
@@ -56,9 +60,7 @@ class PlantInstance:
         def address(name: str) -> int:
             return ctypes.cast(getattr(self._fmu.dll, f"fmi2{name}"), ctypes.c_void_p).value or 0
 
-        needed = (
-            completed_step and not self.description.modelExchange.completedIntegratorStepNotNeeded
-        )
+        needed = completed_step and self.variables.needs_completed_step
         names = ("SetTime", "SetContinuousStates", "GetReal", "SetReal", "GetDerivatives")
         functions = [address(name) for name in (*names, "GetEventIndicators")]
         last = address("CompletedIntegratorStep") if needed else 0
@@ -66,12 +68,16 @@ class PlantInstance:
 
     def references(self, names: Sequence[str]) -> np.ndarray:
         """The value references of Real variables. One that the FMU lacks is named."""
+        positions, traits = self.variables.positions, self.variables.traits
+        found = []
         for name in names:
-            if name not in self.variables or self.variables[name].type != "Real":
+            position = positions.get(name)
+            if position is None or traits[position][0] != "Real":
                 reals = [v.name for v in self.variables.values() if v.type == "Real"]
                 problem = unknown("Real variable", name, reals).partition(" Choices:")[0]
                 raise InputError(f"{self.label} lacks what the scenario needs: {problem}")
-        return np.array([self.variables[name].valueReference for name in names], np.uint32)
+            found.append(self.variables.references[position])
+        return np.array(found, np.uint32)
 
     def get(self, *names: str) -> list[float]:
         with self._calling():
@@ -84,8 +90,9 @@ class PlantInstance:
     def initialize(self, parameters: Mapping[str, float], inputs: Mapping[str, float]) -> None:
         """Set the values, and bring the instance into continuous-time mode at time zero."""
         self.references([*inputs, *parameters])
+        positions, traits = self.variables.positions, self.variables.traits
         for name in parameters:
-            if self.variables[name].causality != "parameter":
+            if traits[positions[name]][1] != "parameter":
                 raise InputError(f"{self.label}: {name} must be a parameter that can be set.")
         with self._calling(overhear=True):
             self._fmu.setupExperiment(startTime=0.0)
@@ -111,7 +118,7 @@ class PlantInstance:
         return self._read(self._fmu.getContinuousStates, len(self.states))
 
     def read_indicators(self) -> np.ndarray:
-        return self._read(self._fmu.getEventIndicators, self.description.numberOfEventIndicators)
+        return self._read(self._fmu.getEventIndicators, self.variables.indicator_count)
 
     def derivatives(self, x: np.ndarray) -> np.ndarray:
         """The derivatives at the states `x`, which the instance then keeps."""
@@ -119,15 +126,9 @@ class PlantInstance:
             self._fmu.setContinuousStates(_pointer(x), x.size)
         return self._read(self._fmu.getDerivatives, x.size)
 
-    def state_dependencies(self) -> list[list[int] | None]:
+    def state_dependencies(self) -> Sequence[Sequence[int] | None]:
         """The states that each derivative depends on, or None where the FMU does not say."""
-        position = {state.name: k for k, state in enumerate(self.states)}
-        return [
-            None
-            if unknown.dependencies is None
-            else sorted({position[v.name] for v in unknown.dependencies if v.name in position})
-            for unknown in self.description.derivatives
-        ]
+        return self.variables.state_dependencies
 
     def messages(self) -> str:
         """The FMU's own last words."""
@@ -139,7 +140,7 @@ class PlantInstance:
             first = next(v for v in self.variables.values() if v.type == "Real")
             values = np.zeros(len(self.states))
             with suppress(FMICallException), self._messages.overhearing():
-                self._fmu.getReal([first.valueReference])
+                self._fmu.getReal([first.reference])
                 self._fmu.getDerivatives(_pointer(values), values.size)
                 self._fmu.completedIntegratorStep()
         return self.messages()

@@ -10,15 +10,15 @@ import tempfile
 import threading
 import weakref
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import fmpy
 from fmpy import fmi2
 
 from fluxsync._cache import Entry
+from fluxsync._compilers.catalogue import Variable
 
 _KEPT = 8  # lines
 _REFERENCE = re.compile(r"##|#([ribs])(\d+)#")
@@ -32,7 +32,7 @@ _console = threading.Lock()
 class Messages:
     """The last words of one instance, which must be made with this `name` and these `callbacks`."""
 
-    def __init__(self, variables: Sequence[Any]) -> None:
+    def __init__(self, variables: Collection[Variable]) -> None:
         self.name = f"plant{next(_numbers)}"
         self._variables = variables
         self._lines: deque[str] = deque(maxlen=_KEPT)
@@ -77,7 +77,7 @@ class Messages:
         names = (
             variable.name
             for variable in self._variables
-            if variable.valueReference == int(match[2]) and variable.type[0].lower() == match[1]
+            if variable.reference == int(match[2]) and variable.type[0].lower() == match[1]
         )
         return next(names, match[0])
 

@@ -8,7 +8,8 @@ from fluxsync._assembly.model import Plant
 from fluxsync._engine.aliasing import parameters_of
 from fluxsync._engine.preparation import Preparation
 from fluxsync.results._islands import joined
-from fluxsync.scenarios import Setup, UnitSetup
+from fluxsync.scenarios._setup import Setup
+from fluxsync.scenarios._units import UnitSetup
 
 _PEAK = math.sqrt(2 / 3)  # a phase's peak over the RMS value between lines
 

@@ -26,7 +26,8 @@ def compiled(plant: Plant, compiler: str) -> tuple[PlantInstance, dict[str, Any]
     )
     origin: dict[str, Any] = {"compiler": build.compiler, "compiler_version": build.version}
     origin |= {"notes": build.notes} if build.notes else {}
-    return PlantInstance(build.directory, "the plant"), origin | _digest(build.fmu)
+    instance = PlantInstance(build.directory, "the plant", build.catalogue())
+    return instance, origin | _digest(build.fmu)
 
 
 def from_file(file: str | os.PathLike[str]) -> tuple[PlantInstance, dict[str, Any]]:
@@ -43,7 +44,7 @@ def from_file(file: str | os.PathLike[str]) -> tuple[PlantInstance, dict[str, An
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{os.fspath(file)} cannot be read as an FMU: {reason}.") from None
     weakref.finalize(instance, scratch.remove)
-    origin = {"compiler": "external", "compiler_version": instance.description.generationTool or ""}
+    origin = {"compiler": "external", "compiler_version": instance.variables.tool}
     return instance, origin | _digest(Path(file))
 
 

@@ -8,7 +8,7 @@ from fluxsync._engine.actions import Action, EventContext, plan
 from fluxsync._engine.aliasing import alias_notes
 from fluxsync._engine.signals import SignalTable, Tap
 from fluxsync._errors import InputError, error_context
-from fluxsync.scenarios import Setup
+from fluxsync.scenarios._setup import Setup
 
 MAX_RECORDED_VALUES = 4 * 10**9  # 32 GB on disk
 

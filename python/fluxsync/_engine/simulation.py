@@ -20,12 +20,16 @@ from fluxsync._engine.metadata import describe_run
 from fluxsync._engine.preparation import prepare
 from fluxsync._engine.signal_access import SignalAccess
 from fluxsync._engine.step_limits import step_notes
-from fluxsync._errors import SimulationError, error_context
+from fluxsync._errors import error_context
 from fluxsync._interrupts import interruptible
 from fluxsync.control import NonNegative
-from fluxsync.results import RESULT_NAME, Result, Signal, Writer
+from fluxsync.results import Result
+from fluxsync.results._failures import SimulationError
 from fluxsync.results._files import check_free
-from fluxsync.scenarios import Overrides, ScenarioSource, load_scenario
+from fluxsync.results._layout import RESULT_NAME, Signal
+from fluxsync.results._writer import Writer
+from fluxsync.scenarios import Overrides, ScenarioSource
+from fluxsync.scenarios._load import load_scenario
 from fluxsync.scenarios._units import checked
 
 _STEPS_PER_CALL = 20_000  # Python sees Ctrl-C only between calls of the compiled loop

@@ -1,7 +1,7 @@
 """The compiler that pip alone installs.
 
     each class: flatten -> expressions, equations -> sort, ode -> graph, schedule -> codegen
-    the model:  layout -> link, description -> package
+    the model:  layout -> listing -> link, description -> package
 
 It serves the FluxSync library and refuses by name what it does not know.
 """

@@ -1,71 +1,109 @@
-"""The FMU's modelDescription.xml.
+"""The FMU's modelDescription.xml, and the catalogue that says the same to our own runs.
 
-It is written as text, from a pattern for each variable of a class, since a large grid has hundreds
-of thousands of variables.
+The XML is written as text, from a pattern for each variable of a class, since a large grid has
+hundreds of thousands of variables.
 """
 
+import html
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from xml.sax.saxutils import quoteattr
+from typing import NamedTuple
 
-from ..model import PART
-from .compiled import CompiledClass, Entry
+from ..catalogue import Catalogue
+from .compiled import Entry
 from .layout import Group, Layout
+from .listing import Listing
 
+_TOOL = "fluxsync embedded compiler"
 _CATEGORIES = {
     "logEvents": "Each event that changes a discrete variable",
     "logStatusError": "The cause of each fmi2Error",
     "logAll": "Every message",
 }
-_COMPONENT = re.compile(rf"{PART}(\d+)")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_WHITE_SPACE = {ord(character): f"&#{ord(character)};" for character in "\t\n\r"}
 
 
-def model_description(name: str, layout: Layout, guid: str, files: Sequence[str]) -> bytes:
-    """The text of modelDescription.xml. `files` are the C files to compile."""
-    types = [group.type for group in layout.groups]
+class Heading(NamedTuple):
+    """What an FMU says of itself as a whole."""
+
+    name: str
+    description: str = ""
+    documentation: str = ""  # HTML
+    stands_alone: bool = False  # with a solver for co-simulation, and a page of documentation
+
+
+def catalogue(heading: Heading, listing: Listing, guid: str) -> Catalogue:
+    return Catalogue(
+        guid=guid,
+        identifier=heading.name,
+        tool=_TOOL,
+        has_cosimulation=heading.stands_alone,
+        needs_completed_step=_has_checks(listing.layout),
+        log_categories=list(_CATEGORIES),
+        indicator_count=listing.layout.counts["INDICATORS"],
+        names=listing.names,
+        references=range(len(listing.names)),
+        traits=listing.traits(),
+        states=listing.states,
+        state_dependencies=listing.state_dependencies,
+    )
+
+
+def model_description(
+    heading: Heading, listing: Listing, guid: str, files: Sequence[str]
+) -> Iterator[str]:
+    """The text of modelDescription.xml, piece by piece. `files` are the C files to compile."""
+    layout = listing.layout
     facts = {
         "fmiVersion": "2.0",
-        "modelName": name,
+        "modelName": heading.name,
         "guid": guid,
-        "description": types[0].description if layout.is_whole else "",
-        "generationTool": "fluxsync embedded compiler",
+        "description": heading.description,
+        "generationTool": _TOOL,
         "variableNamingConvention": "structured",
         "numberOfEventIndicators": layout.counts["INDICATORS"],
     }
-    has_checks = any(each.assertions for each in types)
-    interfaces = {"ModelExchange": {"completedIntegratorStepNotNeeded": _boolean(not has_checks)}}
-    if layout.is_whole:
+    skips_steps = _boolean(not _has_checks(layout))
+    interfaces = {"ModelExchange": {"completedIntegratorStepNotNeeded": skips_steps}}
+    if heading.stands_alone:
         interfaces["CoSimulation"] = {"canHandleVariableCommunicationStepSize": "true"}
     shared = {
-        "modelIdentifier": name,
+        "modelIdentifier": heading.name,
         "canGetAndSetFMUstate": "true",
         "canSerializeFMUstate": "true",
     }
     sources = _section("SourceFiles", (_tag("File", {"name": file}) for file in files))
-    units = {entry.attributes.get("unit", "") for each in types for entry in each.entries} - {""}
+    units = {e.attributes.get("unit", "") for g in layout.groups for e in g.type.entries} - {""}
     categories = ({"name": key, "description": text} for key, text in _CATEGORIES.items())
-    parts = [
-        *(_tag(interface, shared | own, sources) for interface, own in interfaces.items()),
-        _section("UnitDefinitions", (_tag("Unit", {"name": unit}) for unit in sorted(units))),
-        _section("LogCategories", (_tag("Category", category) for category in categories)),
-        _tag("ModelVariables", {}, "".join("".join(_variables(g)) for g in layout.groups)),
-        _tag("ModelStructure", {}, "".join(_structure(layout))),
-    ]
-    root = _tag("fmiModelDescription", facts, "".join(parts))
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{root}'.encode()
+    yield f'<?xml version="1.0" encoding="UTF-8"?>\n<fmiModelDescription{_attributes(facts)}>\n'
+    yield from (_tag(interface, shared | own, sources) for interface, own in interfaces.items())
+    yield _section("UnitDefinitions", (_tag("Unit", {"name": unit}) for unit in sorted(units)))
+    yield _section("LogCategories", (_tag("Category", category) for category in categories))
+    yield "<ModelVariables>\n"
+    for group in layout.groups:
+        yield from _variables(group, listing)
+    yield "</ModelVariables>\n<ModelStructure>\n"
+    yield _section("Outputs", (line for group in layout.groups for line in _outputs(group, layout)))
+    yield _section("Derivatives", (_unknown(*rate) for rate in listing.rates))
+    yield _section("InitialUnknowns", map(_initial_unknowns, layout.groups))
+    yield "</ModelStructure>\n</fmiModelDescription>\n"
+
+
+def _has_checks(layout: Layout) -> bool:
+    return any(group.type.assertions for group in layout.groups)
 
 
 def _boolean(value: object) -> str:
     return "true" if value else "false"
 
 
-def _quoted(value: object) -> str:
-    return quoteattr(_NOT_XML.sub(" ", str(value)))
+def _escaped(value: object) -> str:
+    return html.escape(_NOT_XML.sub(" ", str(value))).translate(_WHITE_SPACE)
 
 
 def _attributes(values: Mapping[str, object]) -> str:
-    return "".join(f" {key}={_quoted(value)}" for key, value in values.items())
+    return "".join(f' {key}="{_escaped(value)}"' for key, value in values.items())
 
 
 def _tag(name: str, attributes: Mapping[str, object], content: str = "") -> str:
@@ -79,62 +117,66 @@ def _section(name: str, elements: Iterable[str]) -> str:
     return content and _tag(name, {}, content)
 
 
-def _variables(group: Group) -> Iterator[str]:
+def _variables(group: Group, listing: Listing) -> Iterator[str]:
+    """The variables of each instance in turn."""
     kind = group.type
-    states = dict(zip(kind.derivatives, kind.states, strict=True))
-    patterns = [(_name_pattern(entry, kind), _details(entry)) for entry in kind.entries]
-    for instance, member in enumerate(group.members):
-        first = group.reference(instance, 0)
-        for number, (name, details) in enumerate(patterns):
-            own = name.format(*member.names)
-            link = f' derivative="{first + states[number] + 1}"' if number in states else ""
-            yield (
-                f'<ScalarVariable name={own} valueReference="{first + number}"{details}{link}/>'
-                "</ScalarVariable>\n"
-            )
-
-
-def _name_pattern(entry: Entry, kind: CompiledClass) -> str:
-    """The quoted name, with a format field for the name of the component that it belongs to."""
-    text = _quoted(entry.name).replace("{", "{{").replace("}", "}}")
-    return _COMPONENT.sub(r"{\1}", text, count=1) if kind.pins.count else text
+    details = [_details(entry) for entry in kind.entries]
+    defaults = [_start(entry, entry.start) for entry in kind.entries]
+    # The names of a grid's components are ours, and need no escape.
+    is_plain = all(_escaped(entry.name) == entry.name for entry in kind.entries)
+    for instance in range(len(group.members)):
+        first, end = group.reference(instance, 0), group.reference(instance + 1, 0)
+        names, references, lasts = listing.names[first:end], range(first, end), defaults.copy()
+        for reference in filter(listing.starts.__contains__, references):
+            lasts[reference - first] = _start(listing.entries[reference], listing.starts[reference])
+        for number, state in zip(kind.derivatives, kind.states, strict=True):
+            lasts[number] = f' derivative="{first + state + 1}"'
+        names = names if is_plain else [_escaped(name) for name in names]
+        yield "".join(
+            f'<ScalarVariable name="{name}" valueReference="{k}"{detail}{last}/></ScalarVariable>\n'
+            for name, k, detail, last in zip(names, references, details, lasts, strict=True)
+        )
 
 
 def _details(entry: Entry) -> str:
-    """A variable's text from after its value reference up to the end of its type's attributes."""
+    """A variable's text from after its value reference up to its start value."""
     defaults = {"description": "", "causality": "local", "variability": "continuous"}
     outer = {key: getattr(entry, key) for key in defaults if getattr(entry, key) != defaults[key]}
-    inner = dict(entry.attributes)
-    if entry.start is not None:
-        number = format(entry.start, ".0f" if entry.type == "Integer" else "").replace("inf", "INF")
-        inner["start"] = _boolean(entry.start) if entry.type == "Boolean" else number
-        if entry.causality in ("local", "output"):
-            outer["initial"] = "exact"
-    return f"{_attributes(outer)}><{entry.type}{_attributes(inner)}"
+    if entry.start is not None and entry.causality in ("local", "output"):
+        outer["initial"] = "exact"
+    return f"{_attributes(outer)}><{entry.type}{_attributes(entry.attributes)}"
 
 
-def _structure(layout: Layout) -> Iterator[str]:
-    def unknown(group: Group, instance: int, number: int) -> str:
-        entry = group.type.entries[number]
-        used = layout.dependencies(group, instance, entry.knowns)
-        if entry.variability == "discrete":  # an event may bring in any input
-            used |= {group.reference(instance, each) for each in group.type.inputs}
-        indices = " ".join(str(reference + 1) for reference in sorted(used))
-        return (
-            f'<Unknown index="{group.reference(instance, number) + 1}" dependencies="{indices}"/>\n'
-        )
+def _start(entry: Entry, start: float | None) -> str:
+    if start is None:
+        return ""
+    number = format(start, ".0f" if entry.type == "Integer" else "").replace("inf", "INF")
+    return f' start="{_boolean(start) if entry.type == "Boolean" else number}"'
 
-    outputs, initial = [], []
-    for group in layout.groups:
-        kind = group.type
-        shown = [k for k, entry in enumerate(kind.entries) if entry.causality == "output"]
-        computed = [k for k, e in enumerate(kind.entries) if e.causality == "calculatedParameter"]
-        found = sorted({*shown, *computed, *kind.derivatives, *kind.states})
-        found = [number for number in found if kind.entries[number].start is None]
-        for instance in range(len(group.members)):
-            outputs += [unknown(group, instance, number) for number in shown]
-            initial += [f'<Unknown index="{group.reference(instance, k) + 1}"/>\n' for k in found]
-    rates = (unknown(g, k, g.type.derivatives[state]) for g, k, state in layout.states())
-    yield _section("Outputs", outputs)
-    yield _section("Derivatives", rates)
-    yield _section("InitialUnknowns", initial)
+
+def _unknown(reference: int, used: Iterable[int]) -> str:
+    indices = " ".join([str(each + 1) for each in used])
+    return f'<Unknown index="{reference + 1}" dependencies="{indices}"/>\n'
+
+
+def _outputs(group: Group, layout: Layout) -> Iterator[str]:
+    shown = [(k, e) for k, e in enumerate(group.type.entries) if e.causality == "output"]
+    for instance in range(len(group.members)):
+        for number, entry in shown:
+            used = layout.dependencies(group, instance, entry.knowns)
+            if entry.variability == "discrete":  # an event may bring in any input
+                used |= {group.reference(instance, each) for each in group.type.inputs}
+            yield _unknown(group.reference(instance, number), sorted(used))
+
+
+def _initial_unknowns(group: Group) -> str:
+    kind = group.type
+    moving = {*kind.derivatives, *kind.states}
+    numbers = [
+        number
+        for number, entry in enumerate(kind.entries)
+        if entry.start is None
+        and (number in moving or entry.causality in ("output", "calculatedParameter"))
+    ]
+    firsts = (group.reference(instance, 0) + 1 for instance in range(len(group.members)))
+    return "".join(f'<Unknown index="{first + k}"/>\n' for first in firsts for k in numbers)

@@ -1,57 +1,82 @@
 """Puts the sources, the binary, the description and the documentation into an FMU."""
 
 import hashlib
-import html
-import importlib.metadata
+import importlib.util
 import re
 import uuid
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from .. import toolchain
+from ..model import UNZIPPED
 from .classes import RUNTIME
-from .compiled import CompiledClass
-from .description import model_description
-from .layout import Layout
+from .description import Heading, catalogue, model_description
+from .documentation import documentation
 from .link import link
+from .listing import Listing
 
 _FMI_HEADERS = ("fmi2Functions.h", "fmi2FunctionTypes.h", "fmi2TypesPlatform.h")
+_DESCRIPTION = "modelDescription.xml"
+_PAGE = "documentation/index.html"
 
 
 def write_fmu(
-    name: str, layout: Layout, objects: Sequence[Path], target: Path, portable: bool
+    heading: Heading, listing: Listing, objects: Sequence[Path], target: Path, portable: bool
 ) -> None:
-    """Compile and pack the FMU in the folder of `target`. `objects` spare compiling the classes."""
-    sources = link(layout)
-    sources |= {path.name: path.read_text(encoding="utf-8") for path in RUNTIME.glob("*.[ch]")}
-    own = {file: text for group in layout.groups for file, text in group.type.sources.items()}
-    names = [(group.members, [e.name for e in group.type.entries]) for group in layout.groups]
-    content = repr((name, sorted((sources | own).items()), names))
-    guid = f"{{{uuid.UUID(bytes=hashlib.sha256(content.encode()).digest()[:16])}}}"
-    sources["identity.h"] = _identity(name, guid, "".join(sources.values()))
-    units = sorted(file for file in sources | own if file.endswith(".c"))
+    """Write the FMU `target`, and beside it its catalogue and its contents but for the sources.
 
-    files = {f"sources/{file}": text.encode() for file, text in (sources | own).items()}
-    fmpy = importlib.metadata.distribution("fmpy")
-    for file in _FMI_HEADERS:  # in a folder apart, so that an importer can use its own
-        header = Path(str(fmpy.locate_file(f"fmpy/c-code/{file}")))
-        files[f"sources/fmi/{file}"] = header.read_bytes()
-    files["modelDescription.xml"] = model_description(name, layout, guid, units)
-    if layout.is_whole:
-        files["documentation/index.html"] = _documentation(name, layout.groups[0].type).encode()
-    root = target.parent / "contents"
-    for file, data in files.items():
-        (root / file).parent.mkdir(parents=True, exist_ok=True)
-        (root / file).write_bytes(data)
+    `objects` spare compiling the classes.
+    """
+    runtime = {path.name: path.read_text(encoding="utf-8") for path in RUNTIME.glob("*.[ch]")}
+    own = {file: text for g in listing.layout.groups for file, text in g.type.sources.items()}
+    sources = runtime | own | link(listing, heading.stands_alone)
+    guid = _guid([heading.name, *(sources[file] for file in sorted(sources)), *listing.names])
+    sources["identity.h"] = _identity(heading.name, guid, "".join(runtime.values()))
+    units = sorted(file for file in sources if file.endswith(".c"))
+    sources |= _fmi_headers()
 
-    binary = toolchain.binary_path(name)
-    pending = [root / "sources" / unit for unit in units if not (objects and unit in own)]
-    new = toolchain.compile_objects(pending, root / "sources" / "fmi", portable)
-    toolchain.link([*new, *objects], root / binary, portable)
-    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-        for file in sorted([*files, binary]):
-            archive.write(root / file, file)
+    folder, unzipped = target.parent, target.parent / UNZIPPED
+    for file, text in sources.items():
+        _write(folder / "sources" / file, [text])
+    binary = toolchain.binary_path(heading.name)
+    pending = [folder / "sources" / unit for unit in units if not (objects and unit in own)]
+
+    def describe(archive: zipfile.ZipFile) -> None:
+        texts: dict[str, Iterable[str]]
+        texts = {_DESCRIPTION: model_description(heading, listing, guid, units)}
+        texts |= {_PAGE: [documentation(heading, listing)]} if heading.stands_alone else {}
+        for file, pieces in texts.items():
+            _write(unzipped / file, pieces)
+            archive.write(unzipped / file, file)
+        for file in sorted(sources):
+            archive.write(folder / "sources" / file, f"sources/{file}")
+        catalogue(heading, listing, guid).save(folder)
+
+    level = 3 if portable else 1
+    with (
+        zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=level) as archive,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        described = thread.submit(describe, archive)  # while the C compiler runs
+        new = toolchain.compile_objects(pending, folder / "sources" / "fmi", portable)
+        toolchain.link([*new, *objects], folder / binary, portable)
+        described.result()
+        archive.write(folder / binary, binary)
+    (unzipped / binary).parent.mkdir(parents=True)
+    (folder / binary).rename(unzipped / binary)
+
+
+def _write(file: Path, pieces: Iterable[str]) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with file.open("w", buffering=2**20, encoding="utf-8", newline="\n") as stream:
+        stream.writelines(pieces)
+
+
+def _guid(contents: Iterable[str]) -> str:
+    digest = hashlib.sha256("\0".join(contents).encode()).digest()
+    return f"{{{uuid.UUID(bytes=digest[:16])}}}"
 
 
 def _identity(name: str, guid: str, code: str) -> str:
@@ -62,29 +87,9 @@ def _identity(name: str, guid: str, code: str) -> str:
     return "".join(f"#define {macro} {value}\n" for macro, value in macros.items())
 
 
-def _documentation(name: str, model: CompiledClass) -> str:
-    """The model's own documentation, then a table each of inputs, outputs and parameters."""
-
-    def row(tag: str, *cells: object) -> str:
-        return "<tr>" + "".join(f"<{tag}>{html.escape(str(c))}</{tag}>" for c in cells) + "</tr>"
-
-    lines = [
-        f'<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n<title>{name}</title>',
-        "<style>* { font-family: sans-serif; text-align: left } td { padding-right: 2em }</style>",
-        f"<h1>{name}</h1>\n<p>{html.escape(model.description)}</p>",
-        re.sub(r"(?i)</?html>", "", model.documentation),
-    ]
-    for causality in ("input", "output", "parameter"):
-        rows = [
-            row("td", e.name, e.attributes.get("unit", ""), _blank(e.start), e.description)
-            for e in model.entries
-            if e.causality == causality
-        ]
-        if rows:
-            header = row("th", "Name", "Unit", "Start", "Description")
-            lines += [f"<h2>{causality.capitalize()}s</h2>", "<table>", header, *rows, "</table>"]
-    return "\n".join([*lines, "</html>\n"])
-
-
-def _blank(start: float | None) -> str:
-    return "" if start is None else f"{start:g}"
+def _fmi_headers() -> dict[str, str]:
+    """fmpy's copies, in a folder apart so that an importer can use its own."""
+    fmpy = importlib.util.find_spec("fmpy")  # importing it would load NumPy
+    assert fmpy and fmpy.origin
+    folder = Path(fmpy.origin).with_name("c-code")
+    return {f"fmi/{file}": (folder / file).read_text(encoding="utf-8") for file in _FMI_HEADERS}

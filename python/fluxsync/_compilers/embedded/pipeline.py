@@ -1,13 +1,17 @@
 """All steps of a build in order."""
 
+import gc
 import sys
 from pathlib import Path
 
 from ..._errors import BuildError
 from ..model import Model
 from . import classes
+from .description import Heading
 from .layout import Group, Layout, Member
+from .listing import Listing
 from .package import write_fmu
+from .text import Text
 
 
 def build_here(model: Model, library: Path, target: Path, portable: bool, tools: str) -> None:
@@ -15,15 +19,25 @@ def build_here(model: Model, library: Path, target: Path, portable: bool, tools:
     objects: list[Path] = []
     if model.parts:
         groups, objects = classes.gather(model.parts, library, portable, tools)
+        heading = _exported(model) if portable else Heading(model.name)
     else:
         from .translate import whole_model
 
-        groups = [Group(whole_model(model.source, model.name, library), [Member()])]
-    write_fmu(model.name, Layout(groups), objects, target, portable)
+        whole = whole_model(model.source, model.name, library)
+        groups = [Group(whole, [Member()])]
+        heading = Heading(model.name, whole.description, whole.documentation, stands_alone=True)
+    write_fmu(heading, Listing(Layout(groups), model.starts), objects, target, portable)
+
+
+def _exported(model: Model) -> Heading:
+    text = Text(model.source)
+    description, documentation = text.description(model.name), text.documentation(model.name)
+    return Heading(model.name, description, documentation, stands_alone=True)
 
 
 def serve(fault: Path, *job: object) -> None:
     """`build_here` for another process, which finds a refusal's message in the file `fault`."""
+    gc.disable()  # the process is short, and frees next to nothing
     try:
         build_here(*job)  # type: ignore[arg-type]
     except (BuildError, OSError) as error:

@@ -3,6 +3,7 @@
  * A communication step is divided into equal steps of the two-stage Rosenbrock method ROS2. It is
  * L-stable, so modes far faster than a step die within it, and it keeps order two with an outdated
  * Jacobian. Its stability does need a good one, so each step checks the Jacobian along its way.
+ * The Jacobian and its factors are sparse, so that a step's cost follows the size of the grid.
  */
 #include "instance.h"
 
@@ -22,34 +23,40 @@ void solver_restored(Solver *s) { (void)s; }
 enum {
     N = STATES_COUNT,
     ROOM = N + 1, /* C has no empty arrays */
-    POINT_SIZE = PARAMETERS_AT,
-    MAX_AGE = N > 100 ? 2 * N : 200, /* steps for one Jacobian */
+    MAX_AGE = 200 + 2 * COLOUR_COUNT, /* steps for one Jacobian */
     MAX_HALVINGS = 12,
     MAX_EVENTS = 20 + 2 * INDICATORS_COUNT /* located in one step; any more wait for its end */
 };
 
-/* The matrices follow from this, so an FMU state need not hold them. */
+/* The factors follow from this, so an FMU state need not hold them. */
 typedef struct {
-    double point[POINT_SIZE]; /* time, states, inputs and memory of the Jacobian */
-    double step;              /* that the factors are for */
-    int life;                 /* steps until the Jacobian is renewed */
+    double jacobian[JACOBIAN_COUNT + 1]; /* at the places of model_columns */
+    double step;                         /* that the factors are for */
+    int life;                            /* steps until the Jacobian is renewed */
 } Saved;
+
+/* A sparse row, from which the entries are taken in the order of their columns. */
+typedef struct {
+    int count, heap[ROOM]; /* of the columns, with the lowest on top */
+    char has[ROOM];
+    double values[ROOM];
+} Row;
 
 struct Solver {
     Saved saved;
-    int has_jacobian, has_factors, has_domains;
+    int has_factors, has_domains;
     char positive[INDICATORS_COUNT + 1];
     double before[ROOM], k1[ROOM], k2[ROOM], f0[ROOM], drift[ROOM], work[ROOM];
-    double kept[POINT_SIZE];
+    int next[ROOM]; /* the entry of each row of the Jacobian that is found next */
+    Row row;
     /* The factors by rows: L from row_start[i], U from upper_start[i], the diagonal apart. */
-    int pivot_row[ROOM], row_start[ROOM], upper_start[ROOM], columns[N * N + 1];
-    double inverse_diagonal[ROOM], values[N * N + 1];
-    double jacobian[ROOM][ROOM], dense[ROOM][ROOM]; /* both in model_order */
+    int row_start[ROOM], upper_start[ROOM], columns[FACTOR_COUNT + 1];
+    double inverse_diagonal[ROOM], values[FACTOR_COUNT + 1];
 };
 
 size_t solver_size(void) { return sizeof(Solver); }
 size_t solver_saved_size(void) { return sizeof(Saved); }
-void solver_restored(Solver *s) { s->has_jacobian = s->has_factors = s->has_domains = 0; }
+void solver_restored(Solver *s) { s->has_factors = s->has_domains = 0; }
 
 static const double *derivatives(Instance *m) {
     require(m, STAGE_DERIVATIVES);
@@ -66,58 +73,78 @@ static void move(Instance *m, double time, const double *base, double factor,
 
 /* Linear algebra */
 
+/* Forward differences at the states `before`, with all columns of a colour nudged together. */
 static void differentiate(Instance *m) {
     Solver *s = m->solver;
-    memcpy(s->kept, m->r, sizeof s->kept);
-    memcpy(m->r, s->saved.point, sizeof s->kept);
-    m->stale |= AFTER_EVENT;
+    double *x = m->r + STATES_AT;
     memcpy(s->work, derivatives(m), N * sizeof(double));
-    for (int j = 0; j < N; j++) {
-        double *x = m->r + STATES_AT + model_order[j];
-        const double origin = *x;
-        *x += 1e-8 * larger(fabs(origin), model_nominals[model_order[j]]);
+    memcpy(s->next, model_row_starts, N * sizeof(int));
+    for (int colour = 0; colour < COLOUR_COUNT; colour++) {
+        for (int j = 0; j < N; j++) {
+            const int state = model_order[j];
+            if (model_colours[j] == colour)
+                x[state] += 1e-8 * larger(fabs(x[state]), model_nominals[state]);
+        }
         m->stale |= AFTER_MOVE;
-        const double *f = derivatives(m), inverse = 1.0 / (*x - origin);
-        for (int i = 0; i < N; i++)
-            s->jacobian[i][j] = (f[model_order[i]] - s->work[model_order[i]]) * inverse;
-        *x = origin;
+        const double *f = derivatives(m);
+        for (int i = 0; i < N; i++) {
+            const int p = s->next[i];
+            if (p == model_row_starts[i + 1] || model_colours[model_columns[p]] != colour) continue;
+            const int row = model_order[i], state = model_order[model_columns[p]];
+            s->saved.jacobian[s->next[i]++] =
+                (f[row] - s->work[row]) / (x[state] - s->before[state]);
+        }
+        memcpy(x, s->before, N * sizeof(double));
     }
-    memcpy(m->r, s->kept, sizeof s->kept);
-    m->stale |= AFTER_EVENT;
-    s->has_jacobian = 1;
+    m->stale |= AFTER_MOVE;
 }
 
-/* LU of I - GAMMA h J. It keeps to the diagonal, which is sparsest, unless that is too small. */
+static inline void add_entry(Row *row, int column, double value) {
+    if (row->has[column]) {
+        row->values[column] += value;
+    } else if (value != 0.0) {
+        int k = row->count++;
+        for (; k > 0 && row->heap[(k - 1) / 2] > column; k = (k - 1) / 2)
+            row->heap[k] = row->heap[(k - 1) / 2];
+        row->heap[k] = column;
+        row->has[column] = 1;
+        row->values[column] = value;
+    }
+}
+
+static inline int take_lowest(Row *row) {
+    const int lowest = row->heap[0], last = row->heap[--row->count];
+    int k = 0;
+    for (int child = 1; child < row->count; k = child, child = 2 * k + 1) {
+        child += child + 1 < row->count && row->heap[child + 1] < row->heap[child];
+        if (row->heap[child] > last) break;
+        row->heap[k] = row->heap[child];
+    }
+    row->heap[k] = last;
+    row->has[lowest] = 0;
+    return lowest;
+}
+
+/* LU of I - GAMMA h J, row by row. Entries that are zero now, such as those of a fault that is not
+ * struck, are left out. The pivots are the diagonal's, as they may be in a passive network. Should
+ * one vanish, the step fails its check and is halved, which gives other pivots. */
 static void factor(Solver *s) {
+    Row *row = &s->row;
     int count = 0;
     for (int i = 0; i < N; i++) {
-        s->pivot_row[i] = i;
-        for (int j = 0; j < N; j++)
-            s->dense[i][j] = (i == j) - GAMMA * s->saved.step * s->jacobian[i][j];
-    }
-    for (int k = 0; k < N; k++) {
-        int best = k;
-        double largest = 1e3 * fabs(s->dense[s->pivot_row[k]][k]);
-        for (int i = k + 1; i < N; i++)
-            if (fabs(s->dense[s->pivot_row[i]][k]) > largest)
-                best = i, largest = fabs(s->dense[s->pivot_row[i]][k]);
-        const int chosen = s->pivot_row[best];
-        const double *pivot = s->dense[chosen];
-        s->pivot_row[best] = s->pivot_row[k];
-        s->pivot_row[k] = chosen;
-        s->inverse_diagonal[k] = 1.0 / pivot[k];
-        for (int j = 0; j < N; j++) {
-            if (j == k) s->upper_start[k] = count;
-            else if (pivot[j] != 0.0) s->columns[count] = j, s->values[count++] = pivot[j];
+        add_entry(row, i, 1.0);
+        for (int p = model_row_starts[i]; p < model_row_starts[i + 1]; p++)
+            add_entry(row, model_columns[p], -GAMMA * s->saved.step * s->saved.jacobian[p]);
+        while (row->count) {
+            const int k = take_lowest(row);
+            const double value = row->values[k] * (k < i ? s->inverse_diagonal[k] : 1.0);
+            if (k == i) s->inverse_diagonal[i] = 1.0 / value, s->upper_start[i] = count;
+            else s->columns[count] = k, s->values[count++] = value;
+            if (k < i)
+                for (int p = s->upper_start[k]; p < s->row_start[k + 1]; p++)
+                    add_entry(row, s->columns[p], -value * s->values[p]);
         }
-        s->row_start[k + 1] = count;
-        for (int i = k + 1; i < N; i++) {
-            double *row = s->dense[s->pivot_row[i]];
-            if (row[k] == 0.0) continue;
-            row[k] *= s->inverse_diagonal[k];
-            for (int p = s->upper_start[k]; p < count; p++)
-                row[s->columns[p]] -= row[k] * s->values[p];
-        }
+        s->row_start[i + 1] = count;
     }
     s->has_factors = 1;
 }
@@ -125,7 +152,7 @@ static void factor(Solver *s) {
 static void solve(Solver *s, double *b) {
     double *y = s->work;
     for (int i = 0; i < N; i++) {
-        double sum = b[model_order[s->pivot_row[i]]];
+        double sum = b[model_order[i]];
         for (int p = s->row_start[i]; p < s->upper_start[i]; p++)
             sum -= s->values[p] * y[s->columns[p]];
         y[i] = sum;
@@ -142,13 +169,11 @@ static void solve(Solver *s, double *b) {
 static void prepare(Instance *m, double h) {
     Solver *s = m->solver;
     if (s->saved.life <= 0) {
-        memcpy(s->saved.point, m->r, sizeof s->saved.point);
+        differentiate(m);
         s->saved.life = MAX_AGE;
         s->saved.step = 0.0;
-        s->has_jacobian = 0;
     }
     if (h > 1.05 * s->saved.step || h < 0.7 * s->saved.step) s->saved.step = h, s->has_factors = 0;
-    if (!s->has_jacobian) differentiate(m);
     if (!s->has_factors) factor(s);
 }
 

@@ -31,4 +31,6 @@ void model_start(double *r) {
                 const Start start = group->type->starts[k];
                 r[slot_of(group, instance, start.row)] = start.value;
             }
+    for (int k = 0; k < OWN_START_COUNT; k++)
+        r[model_variable(model_own_starts[k].reference).slot] = model_own_starts[k].value;
 }

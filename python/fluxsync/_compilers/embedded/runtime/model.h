@@ -17,13 +17,26 @@ typedef struct {
     int first_state; /* among all states */
 } Group;
 
+/* A start value that one instance has in place of its class's. */
+typedef struct {
+    unsigned reference;
+    double value;
+} OwnStart;
+
 typedef void (*Routine)(double *r);
 
 extern const Group model_groups[];         /* GROUP_COUNT of them */
 extern const double model_nominals[];      /* of the states */
 extern const char *const model_messages[]; /* of the checks */
-extern const int model_order[];            /* of the states, for a sparse factorisation */
+extern const OwnStart model_own_starts[];  /* OWN_START_COUNT of them */
 extern const Routine model_stages[];       /* by bit */
+
+/* For co-simulation, the pattern of the Jacobian. Its rows and columns are the states in
+ * model_order, in which factoring adds few nonzeros. Columns of one colour share no row. */
+extern const int model_order[];
+extern const int model_colours[];    /* of the columns, each below COLOUR_COUNT */
+extern const int model_row_starts[]; /* in model_columns */
+extern const int model_columns[];    /* JACOBIAN_COUNT of them, by row and then by colour */
 
 /* The variable with a value reference below VARIABLE_COUNT. */
 Variable model_variable(unsigned reference);
