@@ -16,6 +16,7 @@ from fluxsync._engine.engine import Engine, start_inputs, start_parameters
 from fluxsync._engine.parts import parts
 from fluxsync._errors import InputError
 from fluxsync.control._frames import phase_values
+from fluxsync.io._load import CaseSource, case_stem
 from fluxsync.results._files import check_free, staged
 from fluxsync.scenarios import Overrides
 from fluxsync.scenarios._load import load_scenario
@@ -23,7 +24,7 @@ from fluxsync.scenarios._setup import Setup
 
 
 def build(
-    case: str | os.PathLike[str],
+    case: CaseSource,
     out: str | os.PathLike[str] | None = None,
     *,
     unit: str | None = None,
@@ -37,11 +38,11 @@ def build(
     `unit`, only that unit is written, with the grid's voltage as an input and its current as an
     output. `overrides` are scenario keys, such as `units.wpg1.x_filter`.
     """
-    scenario = {"case": os.fspath(case), "duration": 1.0}
+    scenario = {"case": case, "duration": 1.0}
     setup = load_scenario(scenario, overrides, label="build")
     chosen = setup.unit(unit).name if unit else None
     plant = assemble(setup)
-    default = "-".join([Path(case).stem, *([plant.units[chosen].name] if chosen else [])])
+    default = "-".join([case_stem(case), *([plant.units[chosen].name] if chosen else [])])
     path = Path("fmus", f"{default}.fmu") if out is None else Path(out)
     if path.suffix.lower() not in (".fmu", ".mo"):
         raise InputError(f"{path}: the name must end in .fmu, or in .mo for Modelica text.")

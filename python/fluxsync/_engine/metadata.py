@@ -19,6 +19,7 @@ def describe_run(setup: Setup, ready: Preparation) -> dict[str, Any]:
     return {
         "scenario": setup.scenario.model_dump(mode="json", exclude_none=True)
         | {"step": setup.step},
+        **setup.scenario.case_record(),
         "frequency": setup.case.frequency,
         "units": {unit.name: _unit(unit) for unit in setup.units},
         "bases": _bases(setup, ready),

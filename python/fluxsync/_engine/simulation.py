@@ -38,10 +38,10 @@ _STEPS_PER_CALL = 20_000  # Python sees Ctrl-C only between calls of the compile
 class Simulation:
     """A scenario that is advanced piece by piece, with its signals read and set in between.
 
-    `scenario` is a built-in name, a TOML file or a dictionary of the same keys, and `overrides`
-    maps dotted keys to new values. Samples go to `out`/result.h5, or without `out` to a temporary
-    file. `fmu` names a plant compiled elsewhere. `interpreted` runs the controllers as plain
-    Python, where a debugger works.
+    `scenario` is a built-in name, a TOML file, a dictionary of the same keys or a `Case`, and
+    `overrides` maps dotted keys to new values. Samples go to `out`/result.h5, or without `out` to a
+    temporary file. `fmu` names a plant compiled elsewhere. `interpreted` runs the controllers as
+    plain Python, where a debugger works.
     """
 
     def __init__(
