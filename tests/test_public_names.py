@@ -23,8 +23,8 @@ PACKAGES = {
     "results": "Result export open_result",
     "scenarios": "Overrides ScenarioSource builtin_scenarios",
     "studies": "compare comply critical_clearing_time modes powerflow reproduce scan sweep "
-    "Check ClaimRow ClearingRun ClearingTime ComparisonRow Compliance Mode Modes Scan SweepRow "
-    "Verdict",
+    "Check ClaimRow ClearingRun ClearingTime ComparisonRow Compliance Mode Modes Region Scan "
+    "SweepRow Verdict",
 }
 MODULES = [fluxsync, *(getattr(fluxsync, package) for package in PACKAGES)]
 EXPORTED = {f"{m.__name__}.{name}": getattr(m, name) for m in MODULES for name in m.__all__}

@@ -45,7 +45,7 @@ def scan(
     )
     if as_csv:
         typer.echo(scan_csv(found).rstrip())
-        typer.echo("\n".join([*found.notes, verdict(found)]), err=True)
+        typer.echo("\n".join([*found.case_notes, *found.notes, verdict(found)]), err=True)
     else:
         typer.echo(format_scan(found))
     options.name_compiler(compiler)

@@ -33,6 +33,7 @@ class PlantInstance:
 
     def __init__(self, directory: Path, label: str, catalogue: Catalogue | None = None) -> None:
         self.label = label
+        self.directory = directory
         catalogue = catalogue or from_description(directory)
         if catalogue is None:
             raise InputError(f"{label} is not an FMI 2.0 FMU for model exchange.")

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import sparse
 
+from fluxsync._colouring import column_colours
+
 _NUDGE = 1e-6
 
 
@@ -20,7 +22,7 @@ class Pattern:
         known = [range(size) if states is None else states for states in dependencies]
         self._rows = np.repeat(np.arange(size, dtype=np.int32), [len(each) for each in known])
         self._columns = np.fromiter((k for each in known for k in each), np.int32, len(self._rows))
-        colours = _colours(size, self._rows, self._columns)
+        colours = column_colours(size, self._rows, self._columns)
         count = int(colours.max(initial=-1)) + 1
         self._states = _by_colour(colours, count)
         self._entries = _by_colour(colours[self._columns], count)
@@ -42,22 +44,6 @@ class Pattern:
         kept = np.isfinite(slopes) & (slopes != 0)
         places = self._rows[kept], self._columns[kept]
         return sparse.csc_array((slopes[kept], places), shape=(self._size, self._size))
-
-
-def _colours(size: int, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """For each column the lowest number that no earlier column in any of its rows has."""
-    order = np.argsort(columns, kind="stable")
-    ends = np.searchsorted(columns[order], np.arange(size + 1)).tolist()
-    by_column, taken, colours = rows[order].tolist(), [0] * size, []
-    for column in range(size):
-        own, used = by_column[ends[column] : ends[column + 1]], 0
-        for row in own:
-            used |= taken[row]  # a bit for each colour
-        free = ~used & (used + 1)
-        for row in own:
-            taken[row] |= free
-        colours.append(free.bit_length() - 1)
-    return np.array(colours, np.int32)
 
 
 def _by_colour(colours: np.ndarray, count: int) -> list[np.ndarray]:

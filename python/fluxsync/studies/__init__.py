@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from fluxsync.studies._comply.verdicts import Verdict as Verdict
     from fluxsync.studies._modes.mode import Mode as Mode
     from fluxsync.studies._modes.mode import Modes as Modes
+    from fluxsync.studies._modes.mode import Region as Region
     from fluxsync.studies._modes.study import modes as modes
     from fluxsync.studies._powerflow import powerflow as powerflow
     from fluxsync.studies._reproduce.row import ClaimRow as ClaimRow
@@ -40,6 +41,7 @@ _HOMES = {
     "Compliance": "_comply.verdicts",
     "Mode": "_modes.mode",
     "Modes": "_modes.mode",
+    "Region": "_modes.mode",
     "Scan": "_scan.impedance",
     "SweepRow": "_sweep.table",
     "Verdict": "_comply.verdicts",

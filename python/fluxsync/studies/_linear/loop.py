@@ -1,180 +1,141 @@
 """The FMU and the controllers as one function: the rates of all states, given time and states."""
 
-import math
-import re
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from fluxsync._assembly.model import Plant
-from fluxsync._engine import user_errors
-from fluxsync._engine.controls import ControlSystem
-from fluxsync._engine.engine import Engine
 from fluxsync._engine.fmu import PlantInstance
-from fluxsync._engine.wiring import Wire, wires
+from fluxsync._engine.wiring import Wire
 from fluxsync._errors import InputError
-from fluxsync.scenarios import Setup
-from fluxsync.studies._linear.sampling import naming, sampled_blocks
-
-NUDGE = 1e-5  # of a state's scale, in central differences
-
-
-class Slopes(NamedTuple):
-    """A Jacobian, and how far each of its entries differs between the two sides."""
-
-    matrix: np.ndarray
-    bend: np.ndarray
+from fluxsync.scenarios._setup import Setup
+from fluxsync.studies._linear import controllers
+from fluxsync.studies._linear.differences import Slopes, dense_slopes, stacked
+from fluxsync.studies._linear.open_loop import OpenLoop, declared_dependencies
+from fluxsync.studies._linear.plant_states import PlantStates
+from fluxsync.studies._linear.sampling import sampling_as_cause
 
 
-def slopes(function: Callable[[np.ndarray], np.ndarray], z: np.ndarray) -> Slopes:
-    """Central differences. An entry is exactly zero where nothing depends on the state."""
-    middle = function(z)
-    above, below = np.empty((2, middle.size, z.size))
-    for k, nudge in enumerate(NUDGE * scales(z)):
-        for side, change in ((above, nudge), (below, -nudge)):
-            moved = z.copy()
-            moved[k] += change
-            side[:, k] = (function(moved) - middle) / (moved[k] - z[k])
-    return Slopes((above + below) / 2, abs(above - below))
+class Places(NamedTuple):
+    """Where a controller's values lie among all states, all readings and all commands."""
+
+    states: np.ndarray
+    readings: np.ndarray
+    commands: np.ndarray
 
 
-def scales(z: np.ndarray) -> np.ndarray:
-    return np.maximum(1.0, abs(z))
-
-
-class UnitControl:
-    """One unit's blocks, run as plain Python from the same memory every time."""
-
-    def __init__(self, name: str, joined: list[Wire], controls: ControlSystem, step: float) -> None:
-        self.name, self._step, self._memory = name, step, controls.memory
-        self._rest = controls.memory.copy()
-        self.placed = [placed for placed in controls.placed if placed.unit.name == name]
-        self._records = [controls.records(placed) for placed in self.placed]
-        self.measured = [wire for wire in joined if not wire.is_input]
-        self.commanded = [wire for wire in joined if wire.is_input]
-        self._inlets = [controls.slot(name, wire.field) for wire in self.measured]
-        self._outlets = [controls.slot(name, wire.field) for wire in self.commanded]
-        self._clock = controls.slot(name, "time")
-        held = [(p, k) for p in self.placed if p.block.states for k in range(p.states.size)]
-        self._states = np.array([p.states.slots(p.x)[k] for p, k in held], int)
-        self._rates = np.array([p.states.slots(p.dx)[k] for p, k in held], int)
-        self.names = [f"{name}.{p.block.name}.{p.states.names[k]}" for p, k in held]
-        self.owners = np.array([self.placed.index(p) for p, _ in held], int)
-        self.start = self._rest[self._states]
-        self._known: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
-
-    def respond(
-        self, time: float, readings: np.ndarray, states: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The commands and the rates. Most nudges miss a unit, so answers are remembered."""
-        key = np.float64(time).tobytes() + readings.tobytes() + states.tobytes()
-        if key not in self._known:
-            self._memory[:] = self._rest
-            self._known[key] = self._run(time, readings, states)
-        return self._known[key]
-
-    def refuse_hidden_memory(self, readings: np.ndarray) -> None:
-        """A second step on the same states and measurements must give the same answer."""
-        readings = readings * (1 + NUDGE * np.arange(1, readings.size + 1))
-        self._memory[:] = self._rest
-        first, second = (np.concatenate(self._run(0.0, readings, self.start)) for _ in range(2))
-        if not np.allclose(first, second, rtol=1e-12, atol=1e-12, equal_nan=True):
-            files = " or ".join(str(p.block.files[0]) for p in self.placed if p.block.files)
-            raise InputError(
-                f"{files or 'the control'} of {self.name} carries a value from step to step "
-                "outside its States, which a linearisation cannot see. Keep it in States."
-            )
-
-    def _run(
-        self, time: float, readings: np.ndarray, states: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        memory = self._memory
-        memory[self._clock], memory[self._states], memory[self._rates] = time, states, 0.0
-        memory[self._inlets] = readings / [wire.base for wire in self.measured]
-        for placed, records in zip(self.placed, self._records, strict=True):
-            with user_errors.starting(placed.block, self.name):
-                placed.block.step(*records)
-        # What a block writes straight into a state is a rate over one step, unless it only
-        # takes whole turns off an angle.
-        written = memory[self._states] - states
-        written -= math.tau * np.round(written / math.tau)
-        commands = memory[self._outlets] * [wire.base for wire in self.commanded]
-        return commands, memory[self._rates] + written / self._step
+class _Signals(NamedTuple):
+    rates: np.ndarray
+    readings: np.ndarray
+    commands: np.ndarray
 
 
 class ClosedLoop:
-    """The state vector `z` holds the FMU's states, then those of each unit's blocks."""
+    """The state vector `z` holds the FMU's states, then those of each controller."""
 
     def __init__(self, setup: Setup, plant: Plant, fmu: PlantInstance) -> None:
-        engine = Engine(setup, plant, fmu, foreign=False)
-        controls = engine.controls
-        controls.states -= setup.step / 2 * controls.last_rates  # back from the first midpoint
-        self.sampled = sampled_blocks(controls, setup.step)
-        self.fmu, self.step, self.omega = fmu, setup.step, math.tau * plant.frequency
-        self.units = [
-            UnitControl(u.name, list(wires(u, plant.units[u.name], fmu)), controls, setup.step)
-            for u in setup.units
-            if u.blocks
-        ]
-        self.start = np.concatenate([engine.state.x, *(unit.start for unit in self.units)])
-        self.names = _readable(fmu, plant) + [name for unit in self.units for name in unit.names]
-        self.plant_size = len(fmu.states)
-        self.parts = _parts([unit.start.size for unit in self.units], self.plant_size)
-        self._readings = _parts([len(unit.measured) for unit in self.units], 0)
-        self._measured = [wire.variable for unit in self.units for wire in unit.measured]
-        self._commanded = [wire.variable for unit in self.units for wire in unit.commanded]
-        self._resting = dict(zip(self._commanded, fmu.get(*self._commanded), strict=True))
-        readings = np.array(fmu.get(*self._measured))
-        with naming(self.sampled):
-            for unit, part in zip(self.units, self._readings, strict=True):
-                unit.refuse_hidden_memory(readings[part])
-        # A measurement may depend on a command at once, as an open machine's voltage on its field.
-        fmu.set({name: 1.01 * value + 0.01 for name, value in self._resting.items()})
-        self._feeds_through = not np.array_equal(readings, fmu.get(*self._measured))
+        found, self.sampled = controllers.start(setup, plant, fmu)
+        self.fmu, self.step, self.omega = fmu, setup.step, 2 * np.pi * plant.frequency
+        self.plant_size, self.plant_states = len(fmu.states), PlantStates.of(plant, fmu)
+        x = fmu.read_states()
+        self.start = np.concatenate([x, *(each.start for each in found)])
+        self.names = [*self.plant_states.names, *(n for each in found for n in each.state_names)]
+        places = map(
+            Places,
+            _in_a_row([each.start.size for each in found], self.plant_size),
+            _in_a_row([len(each.measured) for each in found]),
+            _in_a_row([len(each.commanded) for each in found]),
+        )
+        self.controllers = list(zip(found, places, strict=True))
+        self._declared = declared_dependencies(fmu)
+        self._plant = OpenLoop(
+            fmu,
+            self._declared,
+            [wire for each in found for wire in each.commanded],
+            [wire for each in found for wire in each.measured],
+        )
+        commands = self._plant.first_commands
+        _, changed = self._plant.evaluate(0.0, x, 1.01 * commands + 0.01)
+        _, readings = self._plant.evaluate(0.0, x, commands)
+        # A reading may depend on a command at once, as an open machine's voltage on its field.
+        self._passes = 1 if np.array_equal(readings, changed) else 2
+        with sampling_as_cause(self.sampled):
+            for controller, place in self.controllers:
+                controller.refuse_hidden_memory(readings[place.readings])
 
     def rates(self, time: float, z: np.ndarray) -> np.ndarray:
-        x, rates = z[: self.plant_size].copy(), np.empty_like(z)
-        self.fmu.place(time, x)
-        if self._feeds_through:
-            self.fmu.set(self._resting)
-        for _ in range(1 + self._feeds_through):
-            readings, commands = np.array(self.fmu.get(*self._measured)), []
-            for unit, seen, part in zip(self.units, self._readings, self.parts, strict=True):
-                given, rates[part] = unit.respond(time, readings[seen], z[part])
-                commands += given.tolist()
-            self.fmu.set(dict(zip(self._commanded, commands, strict=True)))
-        rates[: self.plant_size] = self.fmu.derivatives(x)
-        return rates
+        return self._signals(time, z).rates
 
     def jacobian(self, time: float, z: np.ndarray) -> Slopes:
-        found = slopes(lambda moved: self.rates(time, moved), z)
-        if not (finite := np.isfinite(found.matrix).all(axis=1)).all():
+        """The slopes of the plant and of each controller, joined by the chain rule."""
+        _, readings, commands = self._signals(time, z)
+        size, count = self.plant_size, z.size - self.plant_size
+        plant = self._plant.slopes(time, z[:size], commands)
+        control = self._control_slopes(time, z, readings)
+        states = Slopes(sparse.eye_array(z.size, format="csr"), sparse.csr_array((z.size, z.size)))
+        x, own = states.rows(slice(size)), states.rows(slice(size, None))
+        of_commands = Slopes(*[sparse.csr_array((commands.size, z.size))] * 2)
+        for _ in range(self._passes):
+            of_readings = plant.rows(slice(size, None)).after(stacked(x, of_commands))
+            responses = control.after(stacked(own, of_readings))
+            of_commands = responses.rows(slice(count, None))
+        of_derivatives = plant.rows(slice(size)).after(stacked(x, of_commands))
+        found = stacked(of_derivatives, responses.rows(slice(count)))
+        if not (finite := np.isfinite(found.matrix.sum(axis=1))).all():
             name = self.names[int(np.argmin(finite))]
             raise InputError(f"the rate of {name} is not a number near the operating point.")
         return found
 
-    def outputs(self, variables: list[str], z: np.ndarray) -> np.ndarray:
-        """The Jacobian of FMU variables that depend on the plant's states alone, at time zero."""
+    def output_slopes(self, variables: list[str], z: np.ndarray) -> np.ndarray:
+        """The Jacobian of a few outputs that depend on the plant's states alone, at time zero."""
+        wires = [Wire(name, "", 1.0, False) for name in variables]
+        outputs = OpenLoop(self.fmu, self._declared, [], wires)
+        matrix = outputs.slopes(0.0, z[: self.plant_size], np.zeros(0)).matrix[self.plant_size :]
+        return np.pad(matrix.toarray(), [(0, 0), (0, z.size - self.plant_size)])
 
-        def read(x: np.ndarray) -> np.ndarray:
-            self.fmu.place(0.0, x)
-            return np.array(self.fmu.get(*variables))
+    def _signals(self, time: float, z: np.ndarray) -> _Signals:
+        x, rates = z[: self.plant_size], np.empty_like(z)
+        commands = self._plant.first_commands.copy()
+        for _ in range(self._passes):
+            _, readings = self._plant.evaluate(time, x, commands)
+            for controller, place in self.controllers:
+                response = controller.respond(time, readings[place.readings], z[place.states])
+                rates[place.states], commands[place.commands] = _cut(response, place.states.size)
+        rates[: self.plant_size], _ = self._plant.evaluate(time, x, commands)
+        return _Signals(rates, readings, commands)
 
-        matrix = slopes(read, z[: self.plant_size].copy()).matrix
-        return np.pad(matrix, [(0, 0), (0, z.size - self.plant_size)])
+    def _control_slopes(self, time: float, z: np.ndarray, readings: np.ndarray) -> Slopes:
+        """Those of the controllers' rates and then commands, by their states and then readings."""
+        count = z.size - self.plant_size
+        shape = count + self._plant.first_commands.size, count + readings.size
+        entries = [np.zeros((4, 0))]
+        for controller, place in self.controllers:
+
+            def respond(
+                values: np.ndarray, each: controllers.Controller = controller
+            ) -> np.ndarray:
+                states, seen = _cut(values, each.start.size)
+                return each.respond(time, seen, states)
+
+            at = np.concatenate([z[place.states], readings[place.readings]])
+            own = place.states - self.plant_size
+            rows, columns = (np.append(own, count + k) for k in (place.commands, place.readings))
+            grid = np.meshgrid(rows, columns, indexing="ij")
+            entries.append(np.reshape([*grid, *dense_slopes(respond, at)], (4, -1)))
+        rows, columns, slopes, bends = np.hstack(entries)
+        places = rows.astype(int), columns.astype(int)
+        found = Slopes(*(sparse.csr_array((each, places), shape=shape) for each in (slopes, bends)))
+        for matrix in found:
+            matrix.eliminate_zeros()
+        return found
 
 
-def _parts(sizes: list[int], first: int) -> list[slice]:
-    ends = (first + np.cumsum(sizes, dtype=int)).tolist()
-    return [slice(end - size, end) for size, end in zip(sizes, ends, strict=True)]
+def _in_a_row(sizes: list[int], first: int = 0) -> list[np.ndarray]:
+    """The places of pieces of these sizes that follow each other."""
+    ends = first + np.cumsum(sizes, dtype=int)
+    return [np.arange(end - size, end) for size, end in zip(sizes, ends, strict=True)]
 
 
-def _readable(fmu: PlantInstance, plant: Plant) -> list[str]:
-    """Labels for the FMU's states: under the unit's own name, and without the phase."""
-    units = {component.name: name for name, component in plant.units.items()}
-    labels = []
-    for state in fmu.states:
-        owner, dot, rest = re.sub(r"(\[\d+\]|_[abc])$", "", state.name).partition(".")
-        labels.append(units.get(owner, owner) + dot + rest)
-    return labels
+def _cut(values: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    return values[:size], values[size:]

@@ -31,7 +31,7 @@ def sampled_blocks(controls: ControlSystem, step: float) -> list[str]:
 
 
 @contextmanager
-def naming(sampled: list[str]) -> Iterator[None]:
+def sampling_as_cause(sampled: list[str]) -> Iterator[None]:
     """Where a controller is sampled, that is why a study fails, whichever state shows it."""
     try:
         yield

@@ -13,10 +13,17 @@ _TO_SEQUENCES = np.array([[1, 1j], [1, -1j]])
 class Scan:
     """A unit's impedance at its grid terminal, per unit of its rating.
 
-    `freq_hz` holds in the frame that turns at the nominal frequency. `impedance[k]` is the 2x2
-    matrix from the d and q current into the unit to the d and q voltage. `non_passive` lists the
-    bands, in Hz, in which the unit can feed an oscillation. `stable` says whether the unit is
-    stable on an ideal voltage source; only then does passivity prove anything.
+    Attributes:
+        unit: The unit's name.
+        freq_hz: The frequencies, in the frame that rotates at the nominal frequency.
+        impedance: For each frequency, the complex 2x2 matrix from the d and q current into the
+            unit to the d and q voltage.
+        non_passive: The lower and upper edge, in Hz, of each band in which the unit can feed an
+            oscillation.
+        stable: Whether the unit is stable on an ideal voltage source. Only then does passivity
+            prove anything.
+        notes: What was left out or approximated, and the settings that have no effect.
+        case_notes: How the plant departs from its case, as the notes of a run say it.
     """
 
     unit: str
@@ -25,6 +32,7 @@ class Scan:
     non_passive: tuple[tuple[float, float], ...]
     stable: bool
     notes: tuple[str, ...]
+    case_notes: tuple[str, ...] = field(repr=False)
 
     @property
     def sequence(self) -> np.ndarray:

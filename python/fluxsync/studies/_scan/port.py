@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluxsync.scenarios import UnitSetup
-from fluxsync.studies._linear.model import Linear, groups
+from fluxsync.scenarios._units import UnitSetup
+from fluxsync.studies._linear import Linear
+from fluxsync.studies._linear.groups import groups, submatrix
 
 # A constant in the phases lies at exactly the nominal frequency. It may be a neutral mode, so the
 # impedance is taken this share beside it.
@@ -33,22 +34,25 @@ class Port:
 
 
 def cut_out(linear: Linear, unit: UnitSetup, base_mva: float) -> Port:
-    """The unit's states are those that reach its current without passing the bus's voltage."""
+    """The unit's states are those that reach its current without passing the bus's voltage.
+
+    They are few however large the grid is, so the port's own matrices are dense.
+    """
     loop, component = linear.loop, linear.plant.units[unit.name]
     bus = linear.plant.buses[component.pins["grid"]]
     variables = [f"{stem}[{k}]" for stem in (f"{bus.name}_v", f"{component.name}_i") for k in "123"]
-    voltage, current = np.split(loop.outputs(variables, linear.point), 2)
-    terminal = voltage.any(axis=0)
-    others = np.flatnonzero(linear.live & ~terminal)
-    joined = groups(linear.matrix[np.ix_(others, others)])
+    voltage, current = np.split(loop.output_slopes(variables, linear.point), 2)
+    terminal = np.flatnonzero(voltage.any(axis=0))
+    others = np.setdiff1d(np.flatnonzero(linear.live), terminal)
+    joined = groups(submatrix(linear.matrix, others))
     own = np.concatenate([others[group] for group in joined if current[:, others[group]].any()])
 
     vector = 2 / 3 * np.exp(2j * np.pi / 3 * np.arange(3))
     vector *= np.exp(-1j * np.angle(vector @ voltage @ linear.point))
     park = np.array([vector.real, vector.imag])
     phases = voltage[:, terminal]
-    b = linear.matrix[np.ix_(own, terminal)] @ np.linalg.solve(phases, 1.5 * park.T)
+    b = submatrix(linear.matrix, own, terminal) @ np.linalg.solve(phases, 1.5 * park.T)
     # The unit's current is what its states add to the charging of the bus's capacitance.
     capacitance = loop.fmu.get(f"{bus.name}.b")[0] / loop.omega * base_mva / unit.generator.mva
-    c = -capacitance * park @ phases @ linear.matrix[np.ix_(terminal, own)]
-    return Port(linear.matrix[np.ix_(own, own)], b, c, linear.plant.frequency)
+    c = -capacitance * park @ phases @ submatrix(linear.matrix, terminal, own).toarray()
+    return Port(submatrix(linear.matrix, own).toarray(), b, c, linear.plant.frequency)

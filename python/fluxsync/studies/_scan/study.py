@@ -9,10 +9,10 @@ from annotated_types import Ge, Le, MultipleOf
 from fluxsync._errors import InputError
 from fluxsync.results import _output as output
 from fluxsync.results._folder_claims import claimed
-from fluxsync.scenarios import Overrides, ScenarioSource, load_scenario
+from fluxsync.scenarios import Overrides, ScenarioSource
+from fluxsync.scenarios._load import load_scenario
 from fluxsync.scenarios._units import checked
-from fluxsync.studies._linear import linearise
-from fluxsync.studies._linear.model import RESOLUTION
+from fluxsync.studies._linear import RESOLUTION, linearised
 from fluxsync.studies._scan.impedance import Scan
 from fluxsync.studies._scan.passivity import non_passive_bands
 from fluxsync.studies._scan.port import cut_out
@@ -51,9 +51,8 @@ def scan(
             "Scan it in a scenario in which it starts connected."
         )
     with claimed(out, _FILES, overwrite):
-        linear = linearise(setup, compiler)
-        port = cut_out(linear, chosen, setup.case.base_mva)
-        linear.loop.fmu.close()
+        with linearised(setup, compiler) as linear:
+            port = cut_out(linear, chosen, setup.case.base_mva)
         found = Scan(
             unit=chosen.name,
             freq_hz=hertz,
@@ -61,6 +60,7 @@ def scan(
             non_passive=non_passive_bands(port, hertz),
             stable=bool(np.linalg.eigvals(port.a).real.max() <= RESOLUTION),
             notes=linear.notes,
+            case_notes=linear.case_notes,
         )
         if out is not None:
             from fluxsync.studies._scan.figure import draw

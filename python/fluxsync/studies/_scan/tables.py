@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fluxsync.results._output import as_csv
+from fluxsync._tables import as_csv, text_table
 from fluxsync.studies._scan.impedance import Scan
 from fluxsync.studies._scan.passivity import margin
 
@@ -19,22 +19,21 @@ def scan_csv(found: Scan) -> str:
 
 
 def format_scan(found: Scan) -> str:
-    layout = ("{:>10}" + "  {:>9}" * 7 + "  {}").format
-    headings = ("freq (Hz)", "|Zpp|", "deg", "|Znn|", "deg", "|Zpn|", "|Znp|", "passivity", "")
-    lines = [layout(*headings).rstrip()]
+    table = [["freq (Hz)", "|Zpp|", "deg", "|Znn|", "deg", "|Zpn|", "|Znp|", "passivity", ""]]
     rows = found.freq_hz, found.sequence, found.passivity, margin(found.impedance)
     for hertz, z, passivity, spare in zip(*rows, strict=True):
         cells = [f"{hertz:.5g}"]
         for entry in z.diagonal():
             cells += [f"{abs(entry):.4f}", f"{np.angle(entry, deg=True):z.1f}"]
         cells += [f"{abs(z[0, 1]):.4f}", f"{abs(z[1, 0]):.4f}", f"{passivity:z.5f}"]
-        lines.append(layout(*cells, "not passive" * int(spare < 0)).rstrip())
+        table.append([*cells, "not passive" * int(spare < 0)])
     return "\n".join(
         [
-            *lines,
+            *text_table(table),
             "",
             "Per unit of the unit's rating. In the phases, p is at the nominal frequency plus "
             "freq, and n at its mirror.",
+            *found.case_notes,
             *found.notes,
             verdict(found),
         ]

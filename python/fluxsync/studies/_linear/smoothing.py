@@ -4,20 +4,21 @@ import math
 from dataclasses import replace
 
 from fluxsync.control._blocks import Block, built_in
-from fluxsync.scenarios import Setup, UnitSetup
+from fluxsync.scenarios._setup import Setup
+from fluxsync.scenarios._units import UnitSetup
 from fluxsync.studies._linear import delay
 
 _DELAY = Block.of(delay, "delay")
 
 
-def steadied(setup: Setup) -> Setup:
-    """The same plant with averaged, live units and no sensor errors but their delay."""
+def smoothed(setup: Setup) -> tuple[Setup, list[str]]:
+    """The same plant with averaged, live units and no sensor errors but delay; and notes on it."""
     notes: list[str] = []
-    units = tuple(_steadied(unit.averaged(), notes) for unit in setup.units)
-    return replace(setup, units=units, notes=tuple(notes))
+    units = tuple(_smoothed(unit.averaged(), notes) for unit in setup.units)
+    return replace(setup, units=units), notes
 
 
-def _steadied(unit: UnitSetup, notes: list[str]) -> UnitSetup:
+def _smoothed(unit: UnitSetup, notes: list[str]) -> UnitSetup:
     if unit.inverter and unit.inverter.remanence is not None:
         notes.append(f"{unit.name} starts dead, and is taken as energized with its breaker open.")
         unit = replace(unit, keys=unit.keys.model_copy(update={"remanence": None}))

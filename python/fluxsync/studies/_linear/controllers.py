@@ -1,0 +1,87 @@
+"""The blocks of one unit as a plain function. Nothing else here touches the controllers' memory."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fluxsync._assembly.model import Plant
+from fluxsync._engine import user_errors
+from fluxsync._engine.controls import ControlSystem, Placed
+from fluxsync._engine.engine import Engine
+from fluxsync._engine.fmu import PlantInstance
+from fluxsync._engine.trial_steps import BlockCopy
+from fluxsync._engine.wiring import Wire, wires
+from fluxsync._errors import InputError
+from fluxsync.scenarios._setup import Setup
+from fluxsync.studies._linear.differences import NUDGE
+from fluxsync.studies._linear.sampling import sampled_blocks
+
+
+class Controller:
+    """One unit's blocks, run as plain Python from the same memory every time.
+
+    Readings and commands are per unit of their wires' bases.
+    """
+
+    def __init__(
+        self, controls: ControlSystem, placed: Sequence[Placed], joined: list[Wire], step: float
+    ) -> None:
+        self.name, self._step = placed[0].unit.name, step
+        self._copy = copy = BlockCopy(controls, placed)
+        self._blocks = [(each.block, copy.controls.records(each)) for each in copy.controls.placed]
+        self.measured = [wire for wire in joined if not wire.is_input]
+        self.commanded = [wire for wire in joined if wire.is_input]
+        self.state_names = [f"{self.name}.{block}.{state}" for block, state in copy.names]
+        sizes = [each.states.size for each in placed]
+        self.block_of_state = np.repeat(np.arange(len(placed)), sizes)
+        self.start = copy.states.copy()
+
+    def respond(self, time: float, readings: np.ndarray, states: np.ndarray) -> np.ndarray:
+        """The rates of the states, followed by the commands."""
+        self._copy.reset()
+        return self._run(time, readings, states)
+
+    def refuse_hidden_memory(self, readings: np.ndarray) -> None:
+        """A second step on the same states and measurements must give the same answer."""
+        readings = readings * (1 + NUDGE * np.arange(1, readings.size + 1))
+        first, second = (
+            self.respond(0.0, readings, self.start),
+            self._run(0.0, readings, self.start),
+        )
+        if not np.allclose(first, second, rtol=1e-12, atol=1e-12, equal_nan=True):
+            files = " or ".join(str(block.files[0]) for block, _ in self._blocks if block.files)
+            raise InputError(
+                f"{files or 'the control'} of {self.name} carries a value from step to step "
+                "outside its States, which a linearisation cannot see. Keep it in States."
+            )
+
+    def _run(self, time: float, readings: np.ndarray, states: np.ndarray) -> np.ndarray:
+        copy = self._copy
+        copy.unit.time, copy.states[:], copy.rates[:] = time, states, 0.0
+        for wire, reading in zip(self.measured, readings.tolist(), strict=True):
+            setattr(copy.unit, wire.field, reading)
+        for block, records in self._blocks:
+            with user_errors.starting(block, self.name):
+                block.step(*records)
+        # What a block writes straight into a state is a rate over one step, unless it only
+        # takes whole turns off an angle.
+        written = copy.states - states
+        written -= math.tau * np.round(written / math.tau)
+        commands = [getattr(copy.unit, wire.field) for wire in self.commanded]
+        return np.concatenate([copy.rates + written / self._step, commands])
+
+
+def start(setup: Setup, plant: Plant, fmu: PlantInstance) -> tuple[list[Controller], list[str]]:
+    """Start the FMU. Returns the controllers at time zero, and words that name the sampled ones."""
+    controls = Engine(setup, plant, fmu, foreign=False).controls
+    controls.states -= setup.step / 2 * controls.last_rates  # back from the first midpoint
+    placed: dict[str, list[Placed]] = {}
+    for each in controls.placed:
+        placed.setdefault(each.unit.name, []).append(each)
+    controllers = [
+        Controller(controls, placed[u.name], list(wires(u, plant.units[u.name], fmu)), setup.step)
+        for u in setup.units
+        if u.blocks
+    ]
+    return controllers, sampled_blocks(controls, setup.step)
