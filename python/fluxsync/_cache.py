@@ -19,11 +19,13 @@ from typing import Literal, get_args
 
 from fluxsync._errors import InputError
 from fluxsync._paths import cache_dir
+from fluxsync._progress import stage
 
 Kind = Literal["classes", "fmus", "numba", "tools"]
 
 DEFAULT_LIMIT_MB = 2000
 _IN_USE = 60  # s after its last use in which an entry stays, as its user may not have loaded it yet
+_PATIENCE = 0.5  # s of waiting for another process, after which that is reported
 _SEAL = "checksums.json"
 # Nothing else is ever removed, as the cache may have been pointed at a folder of the user's.
 _OUR_NAME = re.compile(r".*[-_][0-9a-f]{16,64}(\.partial)?")
@@ -61,11 +63,17 @@ class Entry:
 
         If so, the block finds an empty folder. That is sealed after it, or removed if it raises.
         """
-        from filelock import FileLock
+        from filelock import FileLock, Timeout
 
         limit = limit_bytes()
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(_lock_file(self.path)):
+        lock = FileLock(_lock_file(self.path))
+        try:
+            held = lock.acquire(timeout=_PATIENCE)
+        except Timeout:
+            with stage("Waiting for another process that builds the same"):
+                held = lock.acquire()
+        with held:
             if self.is_whole():
                 yield False
                 return

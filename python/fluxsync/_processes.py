@@ -10,10 +10,12 @@ import signal
 import subprocess
 import sys
 import weakref
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, NamedTuple, Self
+
+from fluxsync._progress import counted
 
 Command = Sequence[str | os.PathLike[str]]
 
@@ -53,21 +55,30 @@ def run_all(
     folder: str | os.PathLike[str] | None = None,
     environment: Mapping[str, str] | None = None,
     merge: bool = False,
+    hear: Callable[[bytes], bool] | None = None,
+    meanwhile: Callable[[], object] | None = None,
 ) -> list[Finished]:
-    """Run programs side by side, one for each core. An interrupt of the caller ends them all."""
+    """Run programs side by side, one for each core. An interrupt of the caller ends them all.
+
+    `hear` gets each line of their merged output as it comes, in another thread, and says whether it
+    has taken it. `meanwhile` is called while they run.
+    """
     started: list[Child] = []
     abandoned = False
 
     def run_one(command: Command) -> Finished:
-        with _captured(command, folder, environment, merge) as child:
+        with _captured(command, folder, environment, merge or bool(hear)) as child:
             started.append(child)
             if abandoned:
                 child.end()
-            return _finish(child, b"")
+            return _overhear(child, hear) if hear else _finish(child, b"")
 
     threads = ThreadPoolExecutor(os.cpu_count())
     try:
-        return list(threads.map(run_one, commands))
+        endings = threads.map(run_one, commands)
+        if meanwhile:
+            meanwhile()
+        return list(counted(endings, len(commands)))
     finally:
         abandoned = True
         threads.shutdown(wait=False, cancel_futures=True)
@@ -189,8 +200,16 @@ def _captured(
 
 def _finish(child: Child, input: bytes) -> Finished:
     printed = child.process.communicate(input)
-    texts = ((data or b"").decode(errors="replace").replace("\r\n", "\n") for data in printed)
-    return Finished(child.process.returncode, *texts)
+    return Finished(child.process.returncode, *(_text(data or b"") for data in printed))
+
+
+def _overhear(child: Child, hear: Callable[[bytes], bool]) -> Finished:
+    rest = [line for line in child.process.stdout or () if not hear(line)]
+    return Finished(child.process.wait(), _text(b"".join(rest)), "")
+
+
+def _text(printed: bytes) -> str:
+    return printed.decode(errors="replace").replace("\r\n", "\n")
 
 
 def _leave_to_parent() -> None:

@@ -14,6 +14,7 @@ from fluxsync._cli.export import export
 from fluxsync._cli.modes import modes
 from fluxsync._cli.options import say_last
 from fluxsync._cli.powerflow import powerflow
+from fluxsync._cli.progress import stages_shown
 from fluxsync._cli.reproduce import reproduce
 from fluxsync._cli.run import run
 from fluxsync._cli.scan import scan
@@ -63,7 +64,7 @@ def _before_any_command(
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 2 on bad input, with 1 on a failed run, and with 130 on Ctrl-C or SIGTERM."""
     try:
-        with interruptible():
+        with interruptible(), stages_shown():
             app(arguments, prog_name="fluxsync")
     except KeyboardInterrupt:
         sys.exit(130)

@@ -4,7 +4,7 @@ import json
 import re
 import shutil
 import zipfile
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -59,16 +59,17 @@ def compile_model(
     settable: Collection[str] = (),
     parts: Sequence[Part] = (),
     starts: Mapping[str, float] | None = None,
+    meanwhile: Callable[[], object] | None = None,
 ) -> Build:
     """Compile the top-level model `name` of the Modelica text `source`, or find it in the cache.
 
     The model may use the `FluxSync` library. Unless `portable`, the binary may be tuned to this
     machine's processor. An FMU in which a variable of `settable` cannot be set counts as failed.
-    `parts` and `starts` are as in `Model`.
+    The last three arguments are as in `Model`. `meanwhile` may be called any number of times.
     """
     if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
         raise InputError(f"the model name {name!r} must be letters, digits and underscores")
-    job = _Job(Model(name, source, parts, starts or {}), portable, settable)
+    job = _Job(Model(name, source, parts, starts or {}, meanwhile), portable, settable)
     chosen, note = choice.choose(compiler, portable, len(parts))
     try:
         build = _through_cache(job, chosen)

@@ -1,6 +1,6 @@
 """What a compiler is given."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from .. import _paths
@@ -42,6 +42,7 @@ class Model:
     source: str
     parts: Sequence[Part] = ()
     starts: Mapping[str, float] = field(default_factory=dict)  # of parameters and inputs, by name
+    meanwhile: Callable[[], object] | None = None  # the caller's work, for while a compiler runs
 
 
 def library_digest() -> str:

@@ -1,7 +1,7 @@
 """Running external programs, with their own words in the error if they fail."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from .. import _processes
@@ -18,9 +18,10 @@ def run(
     command: Command,
     folder: Path | None = None,
     environment: Mapping[str, str] | None = None,
+    meanwhile: Callable[[], object] | None = None,
 ) -> str:
     """Everything that `command` prints when run in `folder`. `label` names it in errors."""
-    return run_all(label, [command], folder, environment)[0]
+    return run_all(label, [command], folder, environment, meanwhile)[0]
 
 
 def run_all(
@@ -28,10 +29,13 @@ def run_all(
     commands: Sequence[Command],
     folder: Path | None = None,
     environment: Mapping[str, str] | None = None,
+    meanwhile: Callable[[], object] | None = None,
 ) -> list[str]:
     """The same for several commands, which run side by side."""
     try:
-        ended = _processes.run_all(commands, folder=folder, environment=environment, merge=True)
+        ended = _processes.run_all(
+            commands, folder=folder, environment=environment, merge=True, meanwhile=meanwhile
+        )
     except OSError as error:
         raise BuildError(f"{label} did not start: {error}") from error
     for done in ended:

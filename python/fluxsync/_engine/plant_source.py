@@ -4,6 +4,7 @@ import hashlib
 import os
 import weakref
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +18,22 @@ from fluxsync._errors import InputError
 from fluxsync._scratch import Scratch
 
 
-def compiled(plant: Plant, compiler: str) -> tuple[PlantInstance, dict[str, Any]]:
-    """An instance of the plant's structure, and its provenance."""
+def compiled(
+    plant: Plant, compiler: str, meanwhile: Callable[[], object] | None = None
+) -> tuple[PlantInstance, dict[str, Any]]:
+    """An instance of the plant's structure, and its provenance.
+
+    `meanwhile` is called while a compiler runs, if one does.
+    """
     settable = [*start_parameters(plant, foreign=False), *start_inputs(plant)]
     text = modelica.structure(plant)
     build = compile_model(
-        text, modelica.MODEL_NAME, compiler, settable=settable, parts=parts(plant)
+        text,
+        modelica.MODEL_NAME,
+        compiler,
+        settable=settable,
+        parts=parts(plant),
+        meanwhile=meanwhile,
     )
     origin: dict[str, Any] = {"compiler": build.compiler, "compiler_version": build.version}
     origin |= {"notes": build.notes} if build.notes else {}

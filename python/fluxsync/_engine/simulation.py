@@ -4,8 +4,9 @@ import heapq
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
@@ -13,7 +14,7 @@ from typing import Any, Self
 import numpy as np
 
 from fluxsync._engine import kernel, plant_source
-from fluxsync._engine.controls import UNIT
+from fluxsync._engine.controls import UNIT, ControlSystem
 from fluxsync._engine.earlier_plants import fitted_to
 from fluxsync._engine.engine import DivergenceError, Engine
 from fluxsync._engine.metadata import describe_run
@@ -30,6 +31,7 @@ from fluxsync.results._layout import RESULT_NAME, Signal
 from fluxsync.results._writer import Writer
 from fluxsync.scenarios import Overrides, ScenarioSource
 from fluxsync.scenarios._load import load_scenario
+from fluxsync.scenarios._setup import Setup
 from fluxsync.scenarios._units import checked
 
 _STEPS_PER_CALL = 20_000  # Python sees Ctrl-C only between calls of the compiled loop
@@ -65,7 +67,8 @@ class Simulation:
             instance, origin = plant_source.from_file(fmu)
             setup, ready = fitted_to(instance, setup, ready)
         else:
-            instance, origin = plant_source.compiled(ready.plant, compiler)
+            meanwhile = None if interpreted else partial(_compile_ahead, setup)
+            instance, origin = plant_source.compiled(ready.plant, compiler, meanwhile)
         self._setup, plant, taps = setup, ready.plant, ready.recorded
         with error_context(setup.label):
             self._engine = Engine(setup, plant, instance, foreign=bool(fmu))
@@ -218,6 +221,12 @@ class Simulation:
                     self._note(text)
         finally:
             self._writer.close(status, str(error or ""))
+
+
+def _compile_ahead(setup: Setup) -> None:
+    """Compile the control blocks, which the engine then finds ready."""
+    with suppress(Exception):  # it meets the same fault, and says more about it
+        ControlSystem(setup.units, spare=0).for_loop(interpreted=False)
 
 
 def _as_typed(step: float) -> Fraction:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..._cache import Entry
+from ..._progress import counted, stage
 from .. import toolchain
 from ..model import Part
 from .compiled import CompiledClass
@@ -48,18 +49,26 @@ def _read(entry: Entry) -> CompiledClass:
 
 
 def _fill(entries: dict[_Kind, Entry], library: Path, portable: bool) -> None:
-    from . import translate
-
-    sources = []
     with ExitStack() as filling:
-        for kind in sorted(entries):  # in one order, so that two processes cannot block each other
-            folder = entries[kind].path
-            if filling.enter_context(entries[kind].filling()):
-                compiled = translate.part(*kind, library)
-                (folder / _DATA).write_bytes(pickle.dumps(compiled))
-                for name, text in compiled.sources.items():
-                    sources.append(folder / name)
-                    sources[-1].write_text(text, encoding="utf-8")
-        toolchain.compile_objects(sources, RUNTIME, portable)
+        # In one order, so that two processes cannot block each other.
+        needed = [k for k in sorted(entries) if filling.enter_context(entries[k].filling())]
+        if not needed:
+            return
+        with stage("Translating Modelica classes", len(needed)):
+            written = (_translate(kind, library, entries[kind].path) for kind in needed)
+            sources = [file for files in counted(written, len(needed)) for file in files]
+        with stage("Compiling the classes' C files", len(sources)):
+            toolchain.compile_objects(sources, RUNTIME, portable)
         for source in sources:
             source.unlink()
+
+
+def _translate(kind: _Kind, library: Path, folder: Path) -> list[Path]:
+    """Write a class into `folder`, and return its C files."""
+    from . import translate
+
+    compiled = translate.part(*kind, library)
+    (folder / _DATA).write_bytes(pickle.dumps(compiled))
+    for name, text in compiled.sources.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    return [folder / name for name in compiled.sources]

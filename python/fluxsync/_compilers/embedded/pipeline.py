@@ -1,12 +1,13 @@
 """All steps of a build in order."""
 
-import gc
+import json
 import sys
 from pathlib import Path
 
 from ..._errors import BuildError
+from ..._progress import reported_to, stage
 from ..model import Model
-from . import classes
+from . import REPORT_MARK, classes
 from .description import Heading
 from .layout import Group, Layout, Member
 from .listing import Listing
@@ -21,12 +22,15 @@ def build_here(model: Model, library: Path, target: Path, portable: bool, tools:
         groups, objects = classes.gather(model.parts, library, portable, tools)
         heading = _exported(model) if portable else Heading(model.name)
     else:
-        from .translate import whole_model
+        with stage("Translating the model"):
+            from .translate import whole_model
 
-        whole = whole_model(model.source, model.name, library)
+            whole = whole_model(model.source, model.name, library)
         groups = [Group(whole, [Member()])]
         heading = Heading(model.name, whole.description, whole.documentation, stands_alone=True)
-    write_fmu(heading, Listing(Layout(groups), model.starts), objects, target, portable)
+    linking = "Linking" if model.parts else "Compiling"
+    with stage(f"{linking} the {'portable ' if portable else ''}FMU"):
+        write_fmu(heading, Listing(Layout(groups), model.starts), objects, target, portable)
 
 
 def _exported(model: Model) -> Heading:
@@ -37,9 +41,9 @@ def _exported(model: Model) -> Heading:
 
 def serve(fault: Path, *job: object) -> None:
     """`build_here` for another process, which finds a refusal's message in the file `fault`."""
-    gc.disable()  # the process is short, and frees next to nothing
     try:
-        build_here(*job)  # type: ignore[arg-type]
+        with reported_to(lambda report: print(REPORT_MARK, json.dumps(report), flush=True)):
+            build_here(*job)  # type: ignore[arg-type]
     except (BuildError, OSError) as error:
         fault.write_text(str(error), encoding="utf-8", errors="replace")
         sys.exit(1)

@@ -12,6 +12,7 @@ from pathlib import Path
 from ... import _paths
 from ..._cache import digest_files
 from ..._errors import BuildError
+from ..._progress import stage
 from ..._scratch import Scratch
 from .. import toolchain
 from ..model import Model
@@ -99,7 +100,8 @@ def _translate(
         *([f'setCommandLineOptions("{_EXPORT_OPTION}")'] if portable else []),
         f'buildModelFMU({name}, version="2.0", fmuType="me_cs", platforms={platforms})',
     ]
-    replies = session.run(commands, folder, environment)
+    with stage(f"OpenModelica is {'building' if environment else 'translating'} the model"):
+        replies = session.run(commands, folder, environment, model.meanwhile)
     fmu = folder / f"{name}.fmu"
     if not fmu.is_file():
         messages = "\n".join(reply.messages for reply in replies).strip()

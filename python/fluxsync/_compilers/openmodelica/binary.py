@@ -9,6 +9,7 @@ import shutil
 from pathlib import Path
 
 from ..._errors import BuildError
+from ..._progress import stage
 from .. import programs, toolchain
 from . import installation
 
@@ -70,11 +71,13 @@ def link(sources: Path, name: str, portable: bool) -> Path:
         [*commands.get(file.stem, [*base, "-O0"]), "-c", f"{file}", "-o", f"{file}.o"]
         for file in files
     ]
-    programs.run_all(toolchain.LABEL, jobs, sources)
+    with stage("Compiling OpenModelica's C files", len(jobs)):
+        programs.run_all(toolchain.LABEL, jobs, sources)
     library = Path(toolchain.binary_path(name)).name
     objects = [f"{file}.o" for file in files]
     command = [*tuned, "-shared", *objects, *libraries, "-lm", "-o", library]
-    programs.run(toolchain.LABEL, command, sources)
+    with stage("Optimising and linking the FMU"):
+        programs.run(toolchain.LABEL, command, sources)
     return sources / library
 
 

@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,7 +27,10 @@ def serves() -> bool:
 
 
 def run(
-    commands: Sequence[str], folder: Path, environment: Mapping[str, str] | None = None
+    commands: Sequence[str],
+    folder: Path,
+    environment: Mapping[str, str] | None = None,
+    meanwhile: Callable[[], object] | None = None,
 ) -> list[Reply]:
     """Evaluate one-line commands in one omc session that leaves files only in `folder`."""
     lines = [f'{command}; "{_MARK}"; getErrorString(); "{_MARK}";\n' for command in commands]
@@ -39,7 +42,9 @@ def run(
     environment = {**(environment or {}), "OPENMODELICAHOME": str(omc.parents[1])}
     environment["PYTHONIOENCODING"] = "utf-8"
     environment |= dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
-    printed = programs.run("OpenModelica", [*program, "commands.mos"], folder, environment)
+    printed = programs.run(
+        "OpenModelica", [*program, "commands.mos"], folder, environment, meanwhile
+    )
     *answers, _ = (answer.strip() for answer in printed.split(f'"{_MARK}"'))
     if len(answers) != 2 * len(commands):
         raise BuildError(f"OpenModelica did not answer every command:\n{printed.strip()[-4000:]}")

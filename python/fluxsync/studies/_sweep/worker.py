@@ -20,6 +20,7 @@ from typing import IO, NoReturn
 
 from fluxsync._interrupts import interruptible
 from fluxsync._processes import Child
+from fluxsync._progress import Report, reported_to
 from fluxsync._scratch import Scratch
 from fluxsync.results._files import storage_cause
 from fluxsync.studies._sweep.job import Job, Metrics, execute, failure
@@ -61,7 +62,9 @@ class Worker:
         try:
             pickle.dump(job, process.stdin)
             process.stdin.flush()
-            return pickle.load(process.stdout)
+            while isinstance(reply := pickle.load(process.stdout), Report):
+                reply.log()
+            return reply
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             with suppress(subprocess.TimeoutExpired):
                 process.wait(timeout=5)
@@ -126,14 +129,19 @@ def serve(scratch: str) -> None:
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)
     jobs: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
+
+    def send(reply: Metrics | Report) -> None:
+        pickle.dump(reply, replies)
+        replies.flush()
+
     # SIGTERM ends a run as Ctrl-C does, so that waveforms which are kept say "interrupted".
-    with interruptible(), suppress(KeyboardInterrupt, BrokenPipeError):
+    with interruptible(), suppress(KeyboardInterrupt, BrokenPipeError), reported_to(send):
         replies.write(_READY)
         replies.flush()
         for job in iter(jobs.get, None):
-            pickle.dump(execute(job), replies)
+            metrics = execute(job)
             sys.stdout.flush()
-            replies.flush()
+            send(metrics)
     _leave(scratch)
 
 
