@@ -33,6 +33,7 @@ _WAVEFORMS = {
 }
 _PHASE_COLOURS = {"a": "#0072b2", "b": "#d55e00", "c": "#009e73"}
 _DASHES = ("-", "--", ":", "-.")
+_STYLES = 10 * len(_DASHES)  # beyond so many units, a legend could not tell their lines apart
 _BINS = 1500
 _LARGEST_DRAWN = 1e12
 
@@ -67,10 +68,14 @@ def overview(result: Result) -> Figure | None:
             if trend in traces.AVERAGED:
                 found = envelope(result, unit, trend, 0 if unit in restless else ripple.typical)
                 shaded |= _shade(panel, found, factor, colour)
+        panel.autoscale_view(scalex=False)
         panel.set_ylabel(f"{noun} ({scale.unit(symbol) if is_power else symbol})")
         _widen(panel, least_span, 10 * scale.smallest if is_power else 0.01)
     _mark_events(result, panels, 0.0, end)
-    _legend(figure, {unit: handles[unit] for unit in units if unit in handles})
+    if len(handles) <= _STYLES:
+        _legend(figure, {unit: handles[unit] for unit in units if unit in handles})
+    else:
+        figure.supxlabel(f"A line for each of {len(handles)} units", fontsize=9)
     if set(traces.AVERAGED) & set(trends):
         label = "Time (s); powers and voltage magnitude are one-cycle means"
         panels[-1].set_xlabel(label + ", shaded over their range where they oscillate" * shaded)
@@ -141,7 +146,6 @@ def _shade(panel: Axes, found: Envelope, factor: float, colour: Any) -> bool:
     panel.dataLim.set(extent)
     for row in limits:
         panel.update_datalim(np.column_stack([found.time, row])[shown & found.lasting])
-    panel.autoscale_view(scalex=False)
     return True
 
 

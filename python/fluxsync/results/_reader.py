@@ -1,16 +1,18 @@
 """Read a result file, one signal at a time."""
 
+import functools
 import json
 import os
-import zlib
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from time import sleep
-from typing import Any, TypeVar, get_args
+from typing import Any, Concatenate, ParamSpec, TypeVar, get_args
 
 import h5py
 import numpy as np
+from zlib_ng.zlib_ng import crc32
 
 from fluxsync._errors import InputError, unknown
 from fluxsync._interrupts import interrupt_deferred
@@ -26,10 +28,12 @@ from fluxsync.results._layout import (
 )
 
 _BLOCK_VALUES = 1 << 19
+_MOST_HELD_TIMES = 1 << 21
 _ATTEMPTS = 40
 _PAUSE = 0.05  # s
 _DAMAGE = (OSError, LookupError, ValueError, TypeError, AttributeError, RuntimeError, OverflowError)
 _T = TypeVar("_T")
+_Arguments = ParamSpec("_Arguments")
 
 
 class UnknownSignalError(InputError, KeyError):
@@ -47,6 +51,8 @@ class Result:
     def __init__(self, path: Path) -> None:
         self._path = path.absolute()
         self._keep_alive: object = None
+        self._held: h5py.Dataset | None = None  # the samples, within `_held_open`
+        self._held_time: np.ndarray | None = None
         _visit(self._path, self._load)
 
     def _load(self, file: h5py.File) -> None:
@@ -118,7 +124,7 @@ class Result:
 
     def __getitem__(self, name: str) -> np.ndarray:
         values = self._read([name], 0, self._samples)[0]
-        self._verify(name, zlib.crc32(values))
+        self._verify(name, crc32(values))
         return values
 
     def __contains__(self, name: object) -> bool:
@@ -141,28 +147,55 @@ class Result:
             raise InputError(f"{self._path} has been replaced since it was opened")
         return file["values"]
 
+    @contextmanager
+    def _held_open(self) -> Iterator[None]:
+        """Keep the file open for many reads. Opening it costs more than most of them do.
+
+        A file that may still grow is opened anew each time, since its index of chunks changes.
+        """
+        if self._held is not None or self._status == "running":
+            yield
+            return
+        stack = ExitStack()
+        try:
+            # Whatever is wrong with the file is left for the first read to report.
+            with interrupt_deferred(), suppress(*_DAMAGE):
+                self._held = self._values(stack.enter_context(_opened(self._path)))
+                if self._samples <= _MOST_HELD_TIMES:
+                    self._held_time = self._held[0, : self._samples]
+            yield
+        finally:
+            with interrupt_deferred():
+                self._held = self._held_time = None
+                stack.close()
+
+    def _with_values(self, read: Callable[[h5py.Dataset], _T]) -> _T:
+        if (held := self._held) is not None:
+            with interrupt_deferred(), suppress(*_DAMAGE):  # `_visit` will say what is wrong
+                return read(held)
+        return _visit(self._path, lambda file: read(self._values(file)))
+
     def _index(self, time: float) -> int:
         """The first sample at or after `time` (s)."""
-
-        def search(file: h5py.File) -> int:
-            values = self._values(file)
-            return bisect_left(range(self._samples), time, key=lambda sample: values[0, sample])
-
-        return _visit(self._path, search)
+        if (times := self._held_time) is not None:
+            return bisect_left(times, time)
+        samples = range(self._samples)
+        return self._with_values(lambda v: bisect_left(samples, time, key=lambda n: v[0, n]))
 
     def _read(self, names: Sequence[str], start: int, stop: int) -> np.ndarray:
         """Samples `start` to `stop` of the named signals, a row each."""
-        rows = [self._row(name) for name in names]
+        rows, times = [self._row(name) for name in names], self._held_time
         start, stop = max(start, 0), min(stop, self._samples)
 
-        def fetch(file: h5py.File) -> np.ndarray:
-            values = self._values(file)
+        def fetch(values: h5py.Dataset) -> np.ndarray:
             block = np.empty((len(rows), max(stop - start, 0)), "<f8")
             for index, row in enumerate(rows if block.size else []):
-                block[index] = values[row, start:stop]
+                block[index] = (
+                    values[row, start:stop] if row or times is None else times[start:stop]
+                )
             return block
 
-        return _visit(self._path, fetch)
+        return self._with_values(fetch)
 
     def _blocks(self, names: Sequence[str]) -> Iterator[np.ndarray]:
         """The named signals from start to end, in pieces of bounded size."""
@@ -170,7 +203,7 @@ class Result:
         checksums = [0] * len(names)
         for start in range(0, self._samples, length):
             block = self._read(names, start, start + length)
-            checksums = list(map(zlib.crc32, block, checksums))
+            checksums = list(map(crc32, block, checksums))
             yield block
         for name, checksum in zip(names, checksums, strict=True):
             self._verify(name, checksum)
@@ -181,6 +214,19 @@ class Result:
             raise InputError(
                 f"{self._path} is damaged: the samples of {name} do not match their checksum"
             )
+
+
+def holding_open(
+    read: Callable[Concatenate[Result, _Arguments], _T],
+) -> Callable[Concatenate[Result, _Arguments], _T]:
+    """Decorate a function that reads many signals of the result which is its first argument."""
+
+    @functools.wraps(read)
+    def holding(result: Result, /, *more: _Arguments.args, **named: _Arguments.kwargs) -> _T:
+        with result._held_open():
+            return read(result, *more, **named)
+
+    return holding
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:
@@ -195,7 +241,7 @@ def _visit(path: Path, read: Callable[[h5py.File], _T]) -> _T:
         stamp = _stamp(path)
         try:
             with interrupt_deferred():
-                return _read_unlocked(path, read)
+                return _read_once(path, read)
         except PermissionError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from error
         except _DAMAGE as error:
@@ -208,10 +254,17 @@ def _visit(path: Path, read: Callable[[h5py.File], _T]) -> _T:
     raise InputError(f"{path} is changing too fast to be read; try again when its run has ended")
 
 
-def _read_unlocked(path: Path, read: Callable[[h5py.File], _T]) -> _T:
+def _read_once(path: Path, read: Callable[[h5py.File], _T]) -> _T:
+    """Its own function, so that h5py's objects are gone before an interrupt is delivered."""
+    with _opened(path) as file:
+        return read(file)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[h5py.File]:
     """A Python stream bypasses HDF5's locks, so it does not matter who else has the file open."""
     with GuardedStream(path) as stream, h5py.File(stream, "r", rdcc_nbytes=0) as file:
-        return read(file)
+        yield file
 
 
 def _stamp(path: Path) -> tuple[int, int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fluxsync.results._files import staged
 from fluxsync.results._output import plain_style
-from fluxsync.results._reader import Result
+from fluxsync.results._reader import Result, holding_open
 from fluxsync.results._summary import summarize
 from fluxsync.results._summary_text import format_summary
 from fluxsync.results._zooms import MAX_EVENT_ZOOMS, choose_zooms
@@ -32,6 +32,7 @@ def remove_report(directory: Path) -> None:
                 (directory / name).unlink()
 
 
+@holding_open
 def write_report(result: Result, directory: Path, figures: bool = True) -> list[Path]:
     """Write summary.json, summary.txt and the figures, and return their paths.
 

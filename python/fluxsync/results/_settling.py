@@ -19,7 +19,7 @@ from fluxsync.results._operating_range import Excess, excesses
 from fluxsync.results._oscillation import Oscillation
 from fluxsync.results._quantities import BAND, Quantity, quantities
 from fluxsync.results._readable import significant
-from fluxsync.results._reader import Result
+from fluxsync.results._reader import Result, holding_open
 
 Verdict = Literal["settled", "settling", "oscillating", "out_of_range"]
 VERDICTS: tuple[Verdict, ...] = ("settled", "settling", "oscillating", "out_of_range")
@@ -62,6 +62,7 @@ def judge_ending(result: Result) -> Ending:
 
 
 @np.errstate(all="ignore")  # a diverged run overflows
+@holding_open
 def _ending(result: Result) -> Ending:
     end = traces.end_time(result)
     if result.status == "diverged":

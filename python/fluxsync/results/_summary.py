@@ -10,12 +10,9 @@ from fluxsync._errors import InputError
 from fluxsync.results import _traces as traces
 from fluxsync.results._measures import cycle_mean
 from fluxsync.results._operating_range import frequency_of
-from fluxsync.results._reader import Result
+from fluxsync.results._reader import Result, holding_open
 from fluxsync.results._settling import judge_ending
-from fluxsync.results._summary_text import format_summary
 from fluxsync.results._synchronism import judge
-
-__all__ = ["extremes_of", "format_summary", "summarize"]
 
 _MISREAD, _MISREAD_CYCLES = 0.1, 6  # Hz, over so many cycles
 _FINALS: dict[str, traces.Trend] = {
@@ -28,6 +25,7 @@ _FINALS: dict[str, traces.Trend] = {
 
 
 @np.errstate(all="ignore")  # a diverged run overflows
+@holding_open
 def summarize(result: Result) -> dict[str, Any]:
     """Describe a run in JSON-able terms. A figure that is unrecorded or not finite is None."""
     metadata = result.metadata

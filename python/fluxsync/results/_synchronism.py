@@ -15,7 +15,7 @@ from fluxsync._errors import InputError
 from fluxsync.results import _traces as traces
 from fluxsync.results._angles import unit_angles
 from fluxsync.results._islands import Topology
-from fluxsync.results._reader import Result
+from fluxsync.results._reader import Result, holding_open
 
 SIGNALS = ("*.frequency", "*.breaker")
 """Patterns for `record.signals`, which give what `judge` needs where the defaults are off."""
@@ -41,6 +41,7 @@ class Synchronism:
 
 
 @np.errstate(all="ignore")  # a diverged run overflows
+@holding_open
 def judge(result: Result) -> Synchronism:
     """Synchronism is lost at the first pole slip, DC-link collapse or divergence.
 
@@ -135,8 +136,9 @@ def _rejoin(
     group: list[int], before: list[list[int]], angles: np.ndarray, offsets: np.ndarray
 ) -> None:
     """Take off the whole turns that the parts of an island gained on each other while apart."""
-    parts = [part for former in before if (part := [unit for unit in former if unit in group])]
-    parts += [[unit] for unit in group if not any(unit in part for part in parts)]
+    members, earlier = set(group), {unit for former in before for unit in former}
+    parts = [part for former in before if (part := [unit for unit in former if unit in members])]
+    parts += [[unit] for unit in group if unit not in earlier]
     first, *others = sorted(parts, key=len, reverse=True)
     for part in others:
         lead = (angles + offsets)[part].mean() - (angles + offsets)[first].mean()

@@ -87,7 +87,8 @@ def decimate(pieces: Iterable[Piece], stride: int) -> Piece:
         starts = stride * np.arange(len(bins))
         lowest = starts + np.where(gaps, np.inf, bins).argmin(axis=1)
         highest = starts + np.where(gaps, -np.inf, bins).argmax(axis=1)
-        picks = np.unique(np.concatenate([lowest, highest, [0, len(values) - 1]]))
+        picks = np.zeros(len(values), bool)
+        picks[lowest] = picks[highest] = picks[0] = picks[-1] = True
         times.append(time[picks])
         kept.append(values[picks])
     return np.concatenate(times), np.concatenate(kept)

@@ -7,22 +7,24 @@ import os
 import platform
 import uuid
 import weakref
-import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, get_args
 
 import h5py
 import numpy as np
+from zlib_ng.zlib_ng import crc32
 
 from fluxsync._errors import InputError
 from fluxsync._interrupts import interrupt_deferred
 from fluxsync._release import release
 from fluxsync._scratch import Scratch
 from fluxsync.results import _layout as layout
+from fluxsync.results._background import Background
+from fluxsync.results._chunks import ChunkBuffer, chunk_shape
 from fluxsync.results._failures import SimulationError, StorageError
 from fluxsync.results._files import check_free, staged, storage_cause, write_error
 from fluxsync.results._folder_claims import SIMULATION, Claim
@@ -34,8 +36,7 @@ from fluxsync.results._transaction import Transaction
 # HDF5's 1.8 layout has checksums on its headers, but not yet the "open for writing" mark, which a
 # killed process would leave set.
 _LAYOUT = ("v108", "v108")
-_CHUNK_SIGNALS = 16
-_CHUNK_SAMPLES = 1024
+_BLOCK_VALUES = 2**19  # 4 MiB, which a run appends at a time
 _SPARE_BYTES = 1 << 15  # held back, so that a full disk still takes the ending and a summary
 _unfinished: "weakref.WeakValueDictionary[str, Writer]" = weakref.WeakValueDictionary()
 
@@ -44,7 +45,11 @@ class Writer:
     """Appends samples and events to a result file, which is readable after every call.
 
     With `path` None the file is temporary, and lives as long as this writer or a `Result` from it.
-    HDF5 has the file open only within a call, so h5py can read it in between.
+    HDF5 has the file open only within a write, so h5py can read it in between.
+
+    A record is wide if one block does not fill a column of chunks. Writing each block would then
+    write every chunk many times over. So its samples wait until a column is whole, and a second
+    thread writes that while the run goes on. `result` and `close` write whatever still waits.
     """
 
     def __init__(
@@ -61,9 +66,12 @@ class Writer:
         self._id = uuid.uuid4().hex
         self._width, self._samples = len(columns), 0
         self._checksums = [0] * self._width
-        height = min(self._width, _CHUNK_SIGNALS)
-        self._tail = np.zeros((-(-self._width // height), height, _CHUNK_SAMPLES), "<f8")
-        self._torn = False
+        chunk_columns = _BLOCK_VALUES // (self._width * chunk_shape(self._width)[1])
+        self._wide = not chunk_columns
+        # A block may begin and end inside a chunk.
+        self._buffer = ChunkBuffer(self._width, 1 if self._wide else chunk_columns + 2)
+        self._other_buffer = ChunkBuffer(self._width, 1 if self._wide else 0)  # for the thread
+        self._background = Background()
         self._failure: SimulationError | None = None
         with interrupt_deferred():
             empty = _empty_file(self._id, columns, {**metadata, **_provenance()})
@@ -91,13 +99,17 @@ class Writer:
         if block.ndim != 2 or block.shape[1] != self._width:
             raise ValueError(f"expected rows of {self._width} values, got shape {block.shape}")
         with self._going_on():
-            try:
-                self._append(block)
-            except OSError:
-                while len(block):
-                    room = _CHUNK_SAMPLES - self._samples % _CHUNK_SAMPLES
-                    self._append(block[:room])
-                    block = block[room:]
+            while len(block):
+                room = self._buffer.room
+                self._buffer.add(block[:room])
+                block = block[room:]
+                if not self._wide:
+                    try:
+                        self._write(self._buffer)
+                    finally:
+                        self._buffer.go_on_from(self._samples)
+                elif not self._buffer.room:
+                    self._write_in_background()
 
     def note(self, time: float, text: str) -> None:
         """Log that `text` happened at `time` (s)."""
@@ -113,25 +125,17 @@ class Writer:
             raise ValueError(f"unknown status {status!r}")
         if self._file.closed:
             return
-        if self._failure:
-            status, message = "failed", str(self._failure)
         with interrupt_deferred():
             try:
-                with self._changing(spare=0) as file:
-                    file["checksums"][:] = self._checksums
-                    for name in ("events", "notes"):
-                        file[name].attrs[CHECKSUM] = text_checksum(file[name])
-                    file.flush()
-                    # Unlike `modify`, this keeps the old texts, which a kill could leave in use.
-                    file.attrs.update(message=_storable(message), status=status)
-            except OSError as error:
-                raise self._failure or self._refusal(error) from error
+                self._catch_up()
             finally:
-                self._file.close()
-                self._leave_folder()
+                self._seal(
+                    *(("failed", str(self._failure)) if self._failure else (status, message))
+                )
 
     def result(self) -> Result:
-        """What has been written so far."""
+        """All that has been appended so far."""
+        self._catch_up()
         result = Result(self.path)
         if result._id != self._id:
             raise InputError(f"{self.path} has been replaced by another run")
@@ -159,6 +163,21 @@ class Writer:
         except OSError as error:
             raise write_error(self.path, error) from error
 
+    def _seal(self, status: str, message: str) -> None:
+        try:
+            with self._changing(spare=0) as file:
+                file["checksums"][:] = self._checksums
+                for name in ("events", "notes"):
+                    file[name].attrs[CHECKSUM] = text_checksum(file[name])
+                file.flush()
+                # Unlike `modify`, this keeps the old texts, which a kill could leave in use.
+                file.attrs.update(message=_storable(message), status=status)
+        except OSError as error:
+            raise self._failure or self._refusal(error) from error
+        finally:
+            self._file.close()
+            self._leave_folder()
+
     def _displace(self, place: str) -> None:
         """Clear away what belongs to the result that this one replaces."""
         if earlier := _unfinished.get(place):
@@ -168,6 +187,8 @@ class Writer:
     def _give_way(self) -> None:
         """A later run of this process is about to replace the file."""
         if not self._file.closed:
+            with interrupt_deferred(), suppress(Exception):
+                self._background.wait()
             self._failure = SimulationError(f"{self.path} has been replaced by another run.")
             self._file.close()
             self._leave_folder()
@@ -177,41 +198,62 @@ class Writer:
             self._claim.close()
 
     def _add_row(self, name: str, row: object) -> None:
-        with self._going_on(), self._changing() as file:
-            table = file[name]
-            count = len(table)
-            if count:
-                table[count - 1]  # HDF5 adds a text to a heap that it has read, or starts a new one
-            table.resize(count + 1, axis=0)
-            table[count] = row
+        with self._going_on():
+            self._wait()
+            with self._changing() as file:
+                table = file[name]
+                if count := len(table):
+                    table[count - 1]  # HDF5 adds a text to a heap that it has read, or starts one
+                table.resize(count + 1, axis=0)
+                table[count] = row
 
-    def _append(self, block: np.ndarray) -> None:
-        start, stop = self._samples, self._samples + len(block)
-        by_signal = np.ascontiguousarray(block.T, "<f8")
+    def _write_in_background(self) -> None:
+        self._wait()
+        full, self._buffer = self._buffer, self._other_buffer
+        self._other_buffer = full
+        self._buffer.first = self._buffer.stop = full.stop
+        self._background.start(lambda: self._write(full))
+
+    def _wait(self) -> None:
+        """Take the file back from the second thread."""
+        try:
+            self._background.wait()
+        except BaseException as error:  # later samples have been taken, so none can follow now
+            self._failure = SimulationError(f"cannot write {self.path}: {error!r}")
+            raise
+
+    def _catch_up(self) -> None:
+        """Write the samples that wait, unless the file takes no more."""
+        if not (self._file.closed or self._failure):
+            with self._going_on():
+                self._wait()
+                self._write(self._buffer)
+
+    def _write(self, buffer: ChunkBuffer) -> None:
+        """Write the buffer's new samples. If they do not all fit, write the chunks that do."""
+        try:
+            self._commit(buffer, buffer.stop)
+        except OSError:
+            while self._samples < buffer.stop:
+                chunk_end = (self._samples // buffer.length + 1) * buffer.length
+                self._commit(buffer, min(chunk_end, buffer.stop))
+
+    def _commit(self, buffer: ChunkBuffer, stop: int) -> None:
+        """Chunks are written whole, past HDF5's slower slicing."""
+        if stop == self._samples:
+            return
+        checksums = list(self._checksums)
         with self._changing() as file:
             values = file["values"]
-            if self._torn:  # a failed append left its own samples in the tail
-                kept = values[:, start - start % _CHUNK_SAMPLES : start]
-                self._tail.reshape(-1, _CHUNK_SAMPLES)[: self._width, : kept.shape[1]] = kept
-            self._torn = True
             values.resize(stop, axis=1)
-            self._store(values, by_signal, start)
+            for chunk in buffer.chunks(self._samples, stop):
+                signals = slice(chunk.signal, chunk.signal + len(chunk.wanted))
+                checksums[signals] = map(crc32, chunk.wanted, checksums[signals])
+                values.id.write_direct_chunk((chunk.signal, chunk.sample), chunk.values)
             # Readers trust the count alone, so it grows only once the values are in the file.
             file.flush()
             file["samples"][()] = stop
-        self._samples, self._torn = stop, False
-        self._checksums = list(map(zlib.crc32, by_signal, self._checksums))
-
-    def _store(self, values: h5py.Dataset, by_signal: np.ndarray, start: int) -> None:
-        """Lay samples into the newest chunks and write them whole, past HDF5's slower slicing."""
-        tail = self._tail.reshape(-1, _CHUNK_SAMPLES)[: self._width]
-        while by_signal.size:
-            filled = start % _CHUNK_SAMPLES
-            piece, by_signal = np.hsplit(by_signal, [_CHUNK_SAMPLES - filled])
-            tail[:, filled : filled + piece.shape[1]] = piece
-            for group, chunk in enumerate(self._tail):
-                values.id.write_direct_chunk((group * len(chunk), start - filled), chunk)
-            start += piece.shape[1]
+        self._samples, self._checksums = stop, checksums
 
     @contextmanager
     def _going_on(self) -> Iterator[None]:
@@ -264,7 +306,7 @@ def _empty_file(identifier: str, columns: Sequence[Signal], metadata: Mapping[st
             (len(columns), 0),
             "<f8",
             maxshape=(len(columns), None),
-            chunks=(min(len(columns), _CHUNK_SIGNALS), _CHUNK_SAMPLES),
+            chunks=chunk_shape(len(columns)),
         )
     return image.getvalue()
 

@@ -9,6 +9,7 @@ from fluxsync._errors import BuildError, InputError
 from fluxsync.results import Result
 from fluxsync.results import _traces as traces
 from fluxsync.results._failures import SimulationError, StorageError
+from fluxsync.results._reader import holding_open
 from fluxsync.results._summary import extremes_of, summarize
 from fluxsync.studies._sweep.bundle import Bundle
 
@@ -76,6 +77,7 @@ def execute(job: Job) -> Metrics:
         return failure("crashed", f"{type(error).__name__}: {error}")
 
 
+@holding_open
 def measure(result: Result) -> Metrics:
     summary = summarize(result)
     metrics = failure(result.status, result.message) | {
