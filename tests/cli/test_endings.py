@@ -17,6 +17,9 @@ from waiting import has_ended, wait_until
 
 import fluxsync
 from fluxsync._interrupts import interruptible
+from fluxsync.scenarios._load import load_scenario
+from fluxsync.studies._comply import bench, island
+from fluxsync.studies._comply.subject import lift
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 
@@ -196,6 +199,10 @@ def test_a_study_keeps_the_tables_that_fit(tmp_path):
 
 
 def test_a_full_disk_is_no_verdict_on_the_grid(tmp_path):
+    """The first bench is built beforehand, or else the limit would stop the C compiler."""
+    subject = lift(load_scenario("single-converter", {"model": "averaged"}), "wpg1")
+    first = island.plan(subject).trials[0].bench
+    fluxsync.Simulation(bench.scenario(subject, first), compiler="embedded").close()
     done = under_a_limit(100, *FLUXSYNC, "comply", *OPTIONS[:4], "--out", tmp_path / "out")
     assert done.returncode == 1 and "File too large" in done.stderr
     assert not list(tmp_path.iterdir())
