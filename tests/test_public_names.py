@@ -36,7 +36,13 @@ def test_the_package_exports_these_names():
     others = {"Simulation", "Result", "open_result", "critical_clearing_time"}
     assert set(fluxsync.__all__) == FUNCTIONS | errors | others
     assert all(getattr(fluxsync, name).__doc__ for name in fluxsync.__all__)
-    assert set(fluxsync.control.__all__) == {"Unit", "Positive", "NonNegative"}
+
+
+def test_blocks_can_import_these_names():
+    devices, numbers = {"Unit", "Bus", "Load", "Branch"}, {"Positive", "NonNegative"}
+    declarations = {"Model", "StateSignal", "StartError"}
+    helpers = {"magnitude", "phase_values", "space_vector", "unit_vector", "starts_dead"}
+    assert set(fluxsync.control.__all__) == devices | numbers | declarations | helpers
 
 
 def test_every_command_has_its_function():

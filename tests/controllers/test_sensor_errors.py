@@ -8,7 +8,8 @@ import fluxsync
 from fluxsync.scenarios import load_scenario
 
 WITNESS = """
-from fluxsync.control import _avscm, _frames
+from fluxsync.control import _frames
+from fluxsync.models.laws import avscm as _avscm
 
 Parameters, States, start = _avscm.Parameters, _avscm.States, _avscm.start
 rows = []

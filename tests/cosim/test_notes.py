@@ -8,7 +8,7 @@ from cosim.converter_runs import DATA, converter, event, notes_with
 from support import simulate, start, two_area
 
 import fluxsync
-from fluxsync.control._blocks import LAWS, LIMITERS
+from fluxsync.models._catalogue import block_names
 
 SAMPLED = str(DATA / "sampled_law.py")
 FILTERING = """
@@ -26,9 +26,9 @@ def at_start(words, scenario, **overrides):
         return notes_with(words, simulation.result)
 
 
-@pytest.mark.parametrize("limiter", LIMITERS)
+@pytest.mark.parametrize("limiter", ["none", *block_names("limiter")])
 def test_the_default_step_suits_every_law(limiter):
-    for control in LAWS:
+    for control in block_names("law"):
         assert not at_start("too long", converter(0.01, control=control, limiter=limiter))
 
 

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import fluxsync
-from fluxsync.control._blocks import LAWS
+from fluxsync.models._catalogue import block_names
 
 # A flux-forming law on a power droop. The fields in braces say how it keeps its states.
 LAW = """
@@ -145,7 +145,7 @@ def test_what_cannot_be_linearised_is_refused(tmp_path, changes, message):
         of_law(tmp_path, **changes)
 
 
-@pytest.mark.parametrize("control", LAWS)
+@pytest.mark.parametrize("control", block_names("law"))
 def test_a_limiter_at_rest_and_the_start_angle_change_nothing(control):
     scenario = {"case": "single-converter", "duration": 1, "control": control}
     turned = scenario | {"limiter": "lbfc", "start_angle": 137, "model": "averaged"}

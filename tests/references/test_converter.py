@@ -5,7 +5,7 @@ import pytest
 from references.bench import OMEGA, POSITIVE, check, wave
 from scipy.special import jv
 
-from fluxsync.control._pwm import on_share
+from fluxsync.models.modulators.switched import on_share
 
 LINE_VOLTS, MVA, X_COMMUTATION = 730, 889, 0.25
 NO_LOAD_VOLTS = 3 * np.sqrt(2) / np.pi * LINE_VOLTS

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from references.bench import OMEGA, POSITIVE
 
-from fluxsync.control import _lbfc
+from fluxsync.models.limiters import lbfc
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 STEP, DC_RATIO, X_FILTER = 5e-6, 2.36, 0.15
@@ -27,22 +27,22 @@ class Limiter:
     """The block with its memory, stepped as the simulator would."""
 
     def __init__(self, limiting=0.0, **parameters):
-        self.p = type("Parameters", (_lbfc.Parameters,), parameters)
+        self.p = type("Parameters", (lbfc.Parameters,), parameters)
         self.x = SimpleNamespace(high_a=0.0, high_b=0.0, high_c=0.0, swing=0j, ceiling_until=0.0)
-        self.unit = SimpleNamespace(time=0.0, omega=OMEGA, vdc=1.0, _dc_ratio=DC_RATIO)
+        self.unit = SimpleNamespace(time=0.0, omega=OMEGA, vdc=1.0, dc_ratio=DC_RATIO)
         self.unit.limiting = limiting
 
     def step(self, il, v=0j, e=0j, step=STEP):
         unit, dx = self.unit, SimpleNamespace(swing=0j)
         unit.il, unit.v, unit.e = complex(il), complex(v), complex(e)
-        _lbfc.step(unit, self.p, self.x, dx)
+        lbfc.step(unit, self.p, self.x, dx)
         self.x.swing += step * dx.swing
         unit.time += step
         return unit
 
     @property
     def gates(self):
-        return np.array([self.unit._gate_a, self.unit._gate_b, self.unit._gate_c])
+        return np.array([self.unit.gate_a, self.unit.gate_b, self.unit.gate_c])
 
 
 @seeded
@@ -53,7 +53,7 @@ def test_the_logic_remembers_the_edge_that_was_reached_last(errors, upper, lower
     """Whole numbers land exactly on the edges."""
     high = 0.0
     for count, error in enumerate(errors, 1):
-        high = _lbfc.funnel_logic(error, upper, lower, high)
+        high = lbfc.funnel_logic(error, upper, lower, high)
         reached = [past for past in errors[:count] if not lower < past < upper]
         assert high == (bool(reached) and reached[-1] >= upper)
 
@@ -79,7 +79,7 @@ def test_it_takes_over_at_the_first_over_current_of_either_sign_and_not_before(c
     for current in currents:
         tripped |= abs(in_phases(current)).max() >= 1.7501
         unit = limiter.step(current, e=e)
-        assert unit.limiting == unit._gates_held == tripped
+        assert unit.limiting == unit.gates_held == tripped
         assert unit.e == e
 
 

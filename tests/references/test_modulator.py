@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from references.bench import OMEGA, POSITIVE, check
 from scipy.optimize import brentq
 
-from fluxsync.control import _averaged, _pwm
+from fluxsync.models.modulators import averaged, switched
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
 DC_RATIO = 2.36
@@ -22,11 +22,11 @@ def triangle(cycles):
 
 
 def gates(unit):
-    return np.array([unit._gate_a, unit._gate_b, unit._gate_c])
+    return np.array([unit.gate_a, unit.gate_b, unit.gate_c])
 
 
 def unit_asking(e, vdc=1.0, **more):
-    return SimpleNamespace(**{"e": e, "vdc": vdc, "_dc_ratio": DC_RATIO, "_gates_held": 0.0} | more)
+    return SimpleNamespace(**{"e": e, "vdc": vdc, "dc_ratio": DC_RATIO, "gates_held": 0.0} | more)
 
 
 def dwell_duties(e, vdc):
@@ -51,7 +51,7 @@ def test_a_gate_is_the_share_of_its_step_with_the_duty_above_the_carrier(
 ):
     into = (np.arange(20_000) + 0.5) / 20_000
     margin = duty + rise * (into - 0.5) - triangle((position + width * into) / 2)
-    share = _pwm.on_share(duty, rise, position, width)
+    share = switched.on_share(duty, rise, position, width)
     assert np.mean(margin > 1e-12) - 1e-4 <= share <= np.mean(margin > -1e-12) + 1e-4
 
 
@@ -59,7 +59,7 @@ def test_a_gate_is_the_share_of_its_step_with_the_duty_above_the_carrier(
 @given(depth=st.floats(0, 1), angle=angles, vdc=links)
 def test_averaged_gates_are_the_duties_of_space_vector_modulation(depth, angle, vdc):
     unit = unit_asking(depth * vdc * DC_RATIO / np.sqrt(3) * np.exp(1j * angle), vdc)
-    _averaged.step(unit, None, None, None)
+    averaged.step(unit, None, None, None)
     assert gates(unit) == pytest.approx(dwell_duties(unit.e, vdc), abs=1e-12)
     assert 2 / 3 * vdc * DC_RATIO * gates(unit) @ POSITIVE.conj() == pytest.approx(unit.e)
 
@@ -68,7 +68,7 @@ def test_averaged_gates_are_the_duties_of_space_vector_modulation(depth, angle, 
 @given(depth=st.floats(1.2, 100), angle=angles, vdc=links)
 def test_beyond_the_hexagon_the_bridge_gives_its_nearest_voltage(depth, angle, vdc):
     unit = unit_asking(depth * vdc * DC_RATIO / np.sqrt(3) * np.exp(1j * angle), vdc)
-    _averaged.step(unit, None, None, None)
+    averaged.step(unit, None, None, None)
     corners = 2 / 3 * vdc * DC_RATIO * np.exp(1j * np.pi / 3 * np.arange(7))
     rim = np.linspace(corners[:-1], corners[1:], 500)
     given_voltage = 2 / 3 * vdc * DC_RATIO * gates(unit) @ POSITIVE.conj()
@@ -76,20 +76,20 @@ def test_beyond_the_hexagon_the_bridge_gives_its_nearest_voltage(depth, angle, v
     assert abs(given_voltage - unit.e) <= abs(rim - unit.e).min() + 1e-9
 
 
-@pytest.mark.parametrize("block", [_averaged, _pwm])
+@pytest.mark.parametrize("block", [averaged, switched])
 def test_a_modulator_leaves_gates_that_the_limiter_holds(block):
-    unit = unit_asking(1j, _gates_held=1.0, _gate_a=1.0, _gate_b=0.0, _gate_c=1.0)
-    block.step(unit, _pwm.Parameters, SimpleNamespace(), None)
+    unit = unit_asking(1j, gates_held=1.0, gate_a=1.0, gate_b=0.0, gate_c=1.0)
+    block.step(unit, switched.Parameters, SimpleNamespace(), None)
     assert gates(unit).tolist() == [1, 0, 1]
 
 
 def modulated(e, carrier_hz, steps):
     """Each leg's mean over one 60 Hz cycle of `steps` steps."""
     step, memory, total = 1 / 60 / steps, SimpleNamespace(), 0.0
-    _pwm.start(unit_asking(e * np.exp(-0.5j * OMEGA * step)), None, memory)
+    switched.start(unit_asking(e * np.exp(-0.5j * OMEGA * step)), None, memory)
     for time in (np.arange(steps) + 0.5) * step:
         unit = unit_asking(complex(e * np.exp(1j * OMEGA * time)), time=time, step=step)
-        _pwm.step(unit, SimpleNamespace(carrier_hz=carrier_hz), memory, None)
+        switched.step(unit, SimpleNamespace(carrier_hz=carrier_hz), memory, None)
         total += gates(unit)
     return total / steps
 
@@ -121,4 +121,4 @@ def test_the_dc_voltage_from_placing_edges_in_steps_vanishes_with_the_step(size,
 
 def test_only_an_even_carrier_ratio_gives_a_true_dc_voltage():
     assert np.ptp(solved(1.05 + 0j, 3000.0)) > 1e-5
-    assert np.ptp(solved(1.05 + 0j, _pwm.Parameters.carrier_hz)) < 1e-12
+    assert np.ptp(solved(1.05 + 0j, switched.Parameters.carrier_hz)) < 1e-12

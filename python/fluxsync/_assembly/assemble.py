@@ -6,14 +6,17 @@ from typing import TYPE_CHECKING
 
 from fluxsync._assembly import branches, units
 from fluxsync._assembly.departures import departure_notes, start_of
-from fluxsync._assembly.layout import Layout, lay_out
-from fluxsync._assembly.model import Component, Plant, Value, polar
+from fluxsync._assembly.model import Component, Plant, Value, bus_name, polar
 from fluxsync._assembly.notes import model_notes
 from fluxsync._assembly.operating_point import OperatingPoint, operating_point
-from fluxsync.grid import Case, solve
+from fluxsync.grid import Case
+from fluxsync.grid._branches import key as branch_key
+from fluxsync.grid._solver import solve
+from fluxsync.models._kind import BUS_MODEL
+from fluxsync.scenarios._layout import Layout, branch_names, lay_out
 
 if TYPE_CHECKING:
-    from fluxsync.scenarios import Setup
+    from fluxsync.scenarios._setup import Setup
 
 _REACTOR_LOSS = 0.02  # resistance over reactance of a load's reactor, so that DC dies out in it
 
@@ -22,20 +25,27 @@ def assemble(setup: "Setup") -> Plant:
     """The plant of a scenario, at its operating point."""
     scenario = setup.scenario
     flow = solve(setup.case, reactive_limits=scenario.reactive_limits)
-    layout = lay_out(setup.case, scenario.events, setup.earlier_circuit)
+    layout = lay_out(setup.case, scenario.events, setup.earlier_circuit, setup.demands)
     case = layout.case
     point = operating_point(layout, flow, scenario.start_angle, scenario.reactive_limits)
-    units.refuse_wind_that_draws(setup.units, point)
+    units.refuse_units_that_draw(setup.units, point)
     plant = Plant(case.frequency)
     changing = {event.bus for event in scenario.events if event.kind == "load"}
+    changing |= setup.demands.loads
     demand = _demand(case, point)
     for bus in point.voltage:
-        _add_bus(plant, point, bus, demand[bus], bus in changing)
+        _add_bus(plant, point, bus, demand[bus], bus in changing, case.base_mva)
     _add_branches(plant, layout, point)
     for number, unit in enumerate(setup.units, 1):
         plant.units[unit.name] = plant.add(units.component(layout, point, unit, number))
         if point.terminals[unit.name].step_up:
             plant.inner_buses[unit.generator.bus] = unit.name
+    plant.devices |= plant.units
+    for device in setup.network:
+        if isinstance(place := device.place, int):
+            plant.devices[device.name] = plant.loads.get(place, plant.buses[place])
+        else:
+            plant.devices[device.name] = plant.branches[place]
     plant.notes = [
         *point.notes,
         *model_notes(setup, layout, demand),
@@ -51,8 +61,8 @@ def _add_branches(plant: Plant, layout: Layout, point: OperatingPoint) -> None:
         plant.stars[bus] = plant.add(Component(f"star{bus}", "Network.StarPoint", {"n": bus}, link))
     load = sum(math.hypot(load.mw, load.mvar) for load in case.loads)
     size = min(load or math.inf, *(unit.mva for unit in case.generators)) / case.base_mva
-    for name, branch in branches.named(case):
-        if (key := branches.key(branch)) in point.branches:
+    for name, branch in branch_names(case):
+        if (key := branch_key(branch)) in point.branches:
             if key in layout.switched:
                 part = branches.switched_component(name, branch, point.end_voltage, size)
             else:
@@ -71,18 +81,21 @@ def _demand(case: Case, point: OperatingPoint) -> dict[int, complex]:
     return demand
 
 
-def _add_bus(plant: Plant, point: OperatingPoint, bus: int, demand: complex, changes: bool) -> None:
+def _add_bus(
+    plant: Plant, point: OperatingPoint, bus: int, demand: complex, changes: bool, base_mva: float
+) -> None:
     """Add a bus with its load; `demand` is the power that the load would draw at 1 pu."""
     voltage, stray = polar("v0", point.voltage[bus]), point.strays.get(bus)
     capacitive = point.capacitance[bus] + max(-demand.imag, 0)
     inductive = point.reactors[bus] + max(demand.imag, 0)
     resistive = max(demand.real, 0.0)
+    susceptance = capacitive + (stray.b if stray else 0)
     plant.buses[bus] = plant.add(
         Component(
-            f"bus{bus}",
-            "Network.Bus",
+            bus_name(bus),
+            BUS_MODEL,
             {"p": bus},
-            design={"b": capacitive + (stray.b if stray else 0)},
+            design={"b": susceptance},
             start=voltage,
             inputs={"fault_g": 1e4, "fault_grounded": 1.0},
         )
@@ -95,6 +108,8 @@ def _add_bus(plant: Plant, point: OperatingPoint, bus: int, demand: complex, cha
         plant.add(Component(f"infeed{bus}", "Network.Infeed", {"p": bus}, start=start))
     if resistive or inductive or changes:
         loss = min(_REACTOR_LOSS, resistive / inductive) if inductive else _REACTOR_LOSS
+        scale = base_mva * abs(point.voltage[bus]) ** 2
+        stiffness = math.tau * plant.frequency / susceptance
         plant.loads[bus] = plant.add(
             Component(
                 f"load{bus}",
@@ -102,5 +117,6 @@ def _add_bus(plant: Plant, point: OperatingPoint, bus: int, demand: complex, cha
                 {"p": bus},
                 start=voltage | {"loss": loss},
                 inputs={"g": resistive, "b": inductive},
+                scales=dict.fromkeys("gb", (scale, stiffness)),
             )
         )

@@ -2,39 +2,15 @@
 
 import cmath
 import math
-from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from fluxsync._assembly.model import BranchKey, Component, Value, polar
-from fluxsync._errors import InputError, unknown
-from fluxsync.grid import Branch, Case, Shunt
+from fluxsync._assembly.model import Component, Value, polar
+from fluxsync.grid import Branch, Shunt
+from fluxsync.grid._branches import transforms
 from fluxsync.models import _library as library
 
 _BEHIND_CAPACITOR = 0.01  # inductive reactance, as a share of a series capacitor's
-
-
-def key(branch: Branch) -> BranchKey:
-    return branch.from_bus, branch.to_bus, branch.circuit
-
-
-def find_branch(case: Case, ends: Collection[int], circuit: str | None) -> Branch:
-    """The branch between two buses, given in either order."""
-    between = [b for b in case.branches if {b.from_bus, b.to_bus} == set(ends)]
-    name = "-".join(map(str, ends))
-    if not between:
-        near = [b for b in case.branches if {b.from_bus, b.to_bus} & set(ends)] or case.branches
-        raise InputError(unknown("line", name, {f"{b.from_bus}-{b.to_bus}": 0 for b in near}))
-    circuits = [branch.circuit for branch in between]
-    if circuit is None:
-        if len(between) > 1:
-            raise InputError(f"line {name} has circuits {circuits}; name one as 'circuit'.")
-        return between[0]
-    for fold in (str, str.casefold):
-        for branch in between:
-            if fold(branch.circuit) == fold(circuit):
-                return branch
-    raise InputError(f"line {name}: {unknown('circuit', circuit, circuits)}")
 
 
 def series_current(branch: Branch, voltage: Mapping[int, complex]) -> complex:
@@ -72,20 +48,6 @@ class Tee:
         ends = {branch.from_bus: y / branch.tap**2, branch.to_bus: y}
         shunts = [Shunt(bus, end.real, end.imag) for bus, end in ends.items()]
         return replace(branch, r=z.real, x=z.imag, b=0.0), shunts
-
-
-def named(case: Case) -> Iterator[tuple[str, Branch]]:
-    """Each branch with its name in the plant, which does not depend on what is in service."""
-    seen: Counter[tuple[int, int]] = Counter()
-    for branch in case.branches:
-        ends = branch.from_bus, branch.to_bus
-        seen[ends] += 1
-        noun = "transformer" if transforms(branch) else "line"
-        yield f"{noun}{ends[0]}_{ends[1]}_{seen[ends]}", branch
-
-
-def transforms(branch: Branch) -> bool:
-    return branch.transformer or branch.tap != 1 or branch.shift != 0
 
 
 def component(

@@ -8,18 +8,17 @@ from typing import TYPE_CHECKING
 
 from fluxsync._assembly.model import Plant
 from fluxsync._assembly.operating_point import OperatingPoint
-from fluxsync._assembly.units import filter_bus
 from fluxsync.grid import PowerFlow
 from fluxsync.grid._messages import listed
+from fluxsync.models import _library as library
+from fluxsync.models.inverters._inverter import filter_bus
 
 if TYPE_CHECKING:
-    from fluxsync.scenarios import Setup
+    from fluxsync.scenarios._setup import Setup
 
 _NOTICEABLE_VOLTAGE = 2e-4  # pu; twice what the strays may cause
 _NOTICEABLE_POWER = 5e-3  # of a unit's rating
 _ROUNDING = 1e-5  # of a unit's rating, by which it may pass a reactive limit
-# Parameters of the laws and limiters: inductor currents at which they stop following the law.
-_CURRENT_LIMITS = ("current_limit", "ceiling", "vi_threshold", "gamma")
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,9 @@ def start_of(setup: "Setup", plant: Plant, point: OperatingPoint) -> Start:
     for unit in setup.units:
         if unit.inverter:
             terminal = point.terminals[unit.name]
-            v, i, il = filter_bus(unit, plant.units[unit.name], voltage[terminal.bus], terminal)
+            part, given = plant.units[unit.name], terminal.power / unit.generator.mva
+            values = {**library.defaults(part.model), **part.design, **part.start}
+            v, i, il = filter_bus(values, voltage[terminal.bus], given)
             currents[unit.name] = abs(il)
             if terminal.step_up and unit.generator.in_service:
                 voltage[unit.generator.bus] = v
@@ -97,11 +98,12 @@ def _reactive_limits(setup: "Setup", flow: PowerFlow) -> Iterator[str]:
 def _current_limits(setup: "Setup", start: Start) -> Iterator[str]:
     beyond = []
     for unit in setup.units:
-        values = {k: v for b in unit.blocks if not b.files for k, v in b.defaults.items()}
         limits = [
-            (unit.control_values.get(k, values[k]), k) for k in _CURRENT_LIMITS if k in values
+            (unit.value(block, key), block.key(key))
+            for block in unit.blocks
+            if (key := block.model.current_limit)
         ]
-        if limits and (current := start.inductor_current[unit.name]) > min(limits)[0]:
+        if limits and (current := start.inductor_current.get(unit.name, 0.0)) > min(limits)[0]:
             limit, key = min(limits)
             beyond.append(f"{unit.name} ({current:.3g} pu, with {key} = {limit:g})")
     if beyond:

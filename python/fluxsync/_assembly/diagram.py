@@ -14,11 +14,12 @@ class Diagram:
 
     def __init__(self, plant: Plant) -> None:
         self._buses = _bus_places(plant)
-        self._places: dict[str, Point] = {}
+        self._places = {bus.name: self._buses[number] for number, bus in plant.buses.items()}
         self._mirrored: set[str] = set()
         taken: Counter[Point] = Counter()
         for component in plant.components:
-            self._places[component.name] = self._place(component, plant, taken)
+            if component.name not in self._places:
+                self._places[component.name] = self._place(component, taken)
 
     def extent(self) -> str:
         xs, ys = zip(*self._places.values(), strict=True)
@@ -41,10 +42,7 @@ class Diagram:
     def _half(self, component: Component) -> int:
         return -10 if component.name in self._mirrored else 10
 
-    def _place(self, component: Component, plant: Plant, taken: Counter[Point]) -> Point:
-        for number, bus in plant.buses.items():
-            if component is bus:
-                return self._buses[number]
+    def _place(self, component: Component, taken: Counter[Point]) -> Point:
         ends = [self._buses[bus] for bus in component.pins.values()]
         (x, y), direction = ends[0], -1
         if len(ends) == 2:

@@ -5,10 +5,13 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
+from fluxsync.grid._branches import BranchKey
 from fluxsync.models import _library as library
+from fluxsync.models._kind import Value
 
-Value = float | tuple[float, ...]
-BranchKey = tuple[int, int, str]  # from bus, to bus, circuit
+
+def bus_name(number: int) -> str:
+    return f"bus{number}"
 
 
 @dataclass
@@ -25,10 +28,17 @@ class Component:
     design: dict[str, Value] = field(default_factory=dict)
     start: dict[str, Value] = field(default_factory=dict)
     inputs: dict[str, Value] = field(default_factory=dict)  # initial values, where not 0
+    # For a port whose signal is in other units: the signal over the port, and the rate (1/s) at
+    # which 1 of the port drains its bus.
+    scales: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     @property
     def ports(self) -> Mapping[str, library.Port]:
         return library.declarations(self.model).ports
+
+    def variable(self, name: str) -> str:
+        """The FMU's name for a port, a parameter or an inner variable, or for an element of one."""
+        return f"{self.name}{'_' if name.partition('[')[0] in self.ports else '.'}{name}"
 
     @property
     def variables(self) -> Mapping[str, library.Variable]:
@@ -46,6 +56,7 @@ class Plant:
     stars: dict[int, Component] = field(default_factory=dict)  # between a bus and its branches
     branches: dict[BranchKey, Component] = field(default_factory=dict)
     units: dict[str, Component] = field(default_factory=dict)  # by the case's name for the unit
+    devices: dict[str, Component] = field(default_factory=dict)  # units, and all that has blocks
     inner_buses: dict[int, str] = field(default_factory=dict)  # filter buses, to their unit
     notes: list[str] = field(default_factory=list)
 

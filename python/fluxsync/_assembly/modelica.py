@@ -76,7 +76,7 @@ def _declaration(component: Component) -> str:
 
 
 def _modifier(key: str, value: Value) -> str:
-    """A part's parameter is written nested, as the embedded compiler may miss a dotted name."""
+    """A part's parameter is written nested, as in `poles(r_open=1)`."""
     part, _, inner = key.partition(".")
     return f"{part}({_modifier(inner, value)})" if inner else f"{key}={_literal(value)}"
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
-from fluxsync._assembly.branches import key, transforms
-from fluxsync._assembly.layout import Layout
+from fluxsync.grid._branches import key, transforms
 from fluxsync.grid._messages import branch_name, listed
+from fluxsync.scenarios._layout import Layout
 
 if TYPE_CHECKING:
-    from fluxsync.scenarios import Setup
+    from fluxsync.scenarios._setup import Setup
 
 
 def model_notes(setup: "Setup", layout: Layout, demand: Mapping[int, complex]) -> Iterator[str]:
@@ -41,10 +41,9 @@ def _mvar_at_the_start_only(setup: "Setup") -> Iterator[str]:
     names = [
         unit.name
         for unit in setup.units
-        if unit.generator.role == "pq" and unit.generator.in_service and unit.blocks
+        if unit.generator.role == "pq" and unit.generator.in_service
         if not unit.holds_mvar and unit.keys.hold_mvar is None
-        if not (unit.inverter and unit.inverter.control == "gfl")
-        if not any(block.files for block in unit.blocks)
+        if any("v_ref" in (block.model.inputs or ()) for block in unit.blocks)
     ]
     if names:
         yield (
@@ -58,7 +57,7 @@ def _zero_sequence(setup: "Setup", layout: Layout) -> Iterator[str]:
         "The case has no zero-sequence data, so every line, transformer, load, machine and "
         "source is grounded and has its positive-sequence impedance."
     )
-    machines = {unit.generator.bus for unit in setup.units if unit.generator.kind == "machine"}
+    machines = {unit.generator.bus for unit in setup.units if unit.kind.synchronous}
     likely_deltas = [
         branch_name(branch)
         for branch in layout.present

@@ -5,17 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from fluxsync.results._ripple import folded, lines_of
-from fluxsync.scenarios import Setup, UnitSetup
+from fluxsync.results._ripple import FILTER_DESIGN, folded, lines_of
+from fluxsync.scenarios._setup import Setup
+from fluxsync.scenarios._units import UnitSetup
 
 _NOTICEABLE = 2e-3  # pu of rated current, in one line of the spectrum
 _HARMONICS = 50  # as far as power quality is measured
 
 
 def parameters_of(unit: UnitSetup) -> dict[str, Any]:
-    """All parameters of a unit's blocks, and those given for its plant."""
-    defaults = {key: value for block in unit.blocks for key, value in block.defaults.items()}
-    return {**defaults, **unit.control_values, **unit.plant_values}
+    """The parameters of a unit's blocks, those given for its plant, and its filter's design."""
+    values = {
+        block.key(name): unit.value(block, name)
+        for block in unit.blocks
+        for name in block.parameters
+    }
+    settings = unit.plant_settings
+    design = {key: settings[key] for key in FILTER_DESIGN if unit.inverter}
+    if (modulator := unit.block("modulator")) and "carrier_hz" in modulator.parameters:
+        design["carrier_hz"] = unit.value(modulator, "carrier_hz")
+    return {**values, **unit.control_values, **design, **unit.plant_values}
 
 
 def alias_notes(setup: Setup, every: int) -> list[str]:

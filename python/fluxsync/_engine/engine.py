@@ -9,14 +9,19 @@ from scipy import sparse
 
 from fluxsync._assembly.model import Plant, scalars
 from fluxsync._engine import kernel, scheduler
+from fluxsync._engine.block_events import BlockEvents
 from fluxsync._engine.controls import ControlSystem
 from fluxsync._engine.fmu import PlantInstance
 from fluxsync._engine.stepping import Solver, link
-from fluxsync._engine.wiring import Wire, start_unit, wires
-from fluxsync._errors import SimulationError
-from fluxsync.scenarios import Setup
+from fluxsync._engine.wiring import Wire, shared_inputs, started, wires
+from fluxsync._errors import InputError
+from fluxsync.control import StartError
+from fluxsync.control._blocks import fields
+from fluxsync.results._failures import SimulationError
+from fluxsync.scenarios._setup import Setup
 
 _DAMPED_STEPS = 2
+_FAILURES = (kernel.DIVERGED, kernel.PLANT_FAILED, kernel.BLOCK_FAILED, kernel.ENDED)
 
 
 class DivergenceError(SimulationError):
@@ -40,8 +45,18 @@ class Engine:
         self._time = 0.0  # of the FMU's last event, before which its time may not be set
         inputs = start_inputs(plant) | (_own_inputs(setup, plant, fmu) if foreign else {})
         fmu.initialize(start_parameters(plant, foreign), inputs)
-        self.controls = ControlSystem(setup.units, spare=len(fmu.variables))
-        self._start_controls(setup, plant)
+        self.log: Callable[[str], None] = lambda text: None  # takes the lines of blocks' events
+        self.in_jacobian: dict[str, float] = {}  # inputs, as they were when last switched
+        shared = [s for d in setup.devices for s in shared_inputs(d, plant.devices[d.name], fmu)]
+        self.controls = ControlSystem(setup.devices, len(fmu.variables), reserve=len(shared))
+        # The FMU's inputs that blocks write at every step, each with its device.
+        self.driven = {
+            s.wire.variable: s.device.name
+            for s in shared
+            if s.is_written and s.tap.accepts is not bool
+        }
+        self._events = BlockEvents(self.controls, shared, self.h)
+        self._start_controls(setup, plant, [each.wire.variable for each in shared])
         self._solver = Solver(fmu, self.h)
         self.state = self._solver.state
         self._factors: kernel.Factors | None = None
@@ -59,7 +74,7 @@ class Engine:
 
     def compile(self, interpreted: bool) -> None:
         """Make the controllers callable from the loop. This comes before the first `advance`."""
-        self._loop = self.controls.for_loop(interpreted)
+        self._loop = self.controls.for_loop(interpreted, self._events.rows())
 
     def read(self, *variables: str) -> list[float]:
         """The values of FMU variables now."""
@@ -70,6 +85,13 @@ class Engine:
         """Set inputs that change the circuit itself, such as a breaker or a large load."""
         self._place()
         self._handle_event(inputs, self.state.x)
+        self._events.mirror(inputs)
+        self.in_jacobian.update(inputs)
+
+    def set(self, inputs: Mapping[str, float]) -> None:
+        """Set inputs that need no switching event."""
+        self.fmu.set(inputs)
+        self._events.mirror(inputs)
 
     def jacobian(self) -> sparse.csc_array:
         """The plant's Jacobian now, with its inputs held."""
@@ -96,17 +118,29 @@ class Engine:
             if outcome == kernel.EVENT:  # seen at the midpoint, where the FMU still stands
                 self._time = self.time + self.h / 2
                 self._handle_event({}, self.state.midpoint)
-            elif outcome not in (kernel.DONE, kernel.BUFFER_FULL, kernel.STEP_EVENT):
+            elif outcome in _FAILURES:
                 self._fail(outcome)
-            elif outcome == kernel.STEP_EVENT or self.step >= due:
+            elif self.state.flags[0] or self.step >= due:
                 self.state.flags[:] = 0
                 if self.step >= due:
                     self._time = max(self._time, self.fmu.next_event_time)
                 self.switch({})
+            if self.controls.alarm[0]:
+                self._handle_blocks()
+
+    def _handle_blocks(self) -> None:
+        """Carry out what blocks have asked for in the last step."""
+        changes = list(self._events.handle(self.time, self.log))
+        inputs = {shared.wire.variable: value for shared, value in changes}
+        if any(shared.tap.circuit for shared, _ in changes):
+            self.switch(inputs)
+        elif inputs:
+            self.set(inputs)
 
     def _renew(self) -> None:
         self._place()
         self._factors = self._solver.factors()
+        self._events.jacobian_renewed()
         self.counters[kernel.WATCHING] = self._foreign or self._indicators_move()
 
     def _indicators_move(self) -> bool:
@@ -135,28 +169,41 @@ class Engine:
         self.counters[kernel.DAMPED_STEPS] = _DAMPED_STEPS
         self._factors = None
 
-    def _start_controls(self, setup: Setup, plant: Plant) -> None:
-        fmu, memory = self.fmu, self.controls.memory
-        joined = [(u.name, w) for u in setup.units for w in wires(u, plant.units[u.name], fmu)]
-        measured = [(name, wire) for name, wire in joined if not wire.is_input]
-        commanded = [(name, wire) for name, wire in joined if wire.is_input]
+    def _start_controls(self, setup: Setup, plant: Plant, shared: Sequence[str]) -> None:
+        fmu, controls, memory = self.fmu, self.controls, self.controls.memory
+        joined = [
+            (device.name, wire)
+            for device in setup.devices
+            for wire in wires(device, plant.devices[device.name], fmu)
+        ]
+        self.driven |= {wire.variable: name for name, wire in joined if wire.is_input}
+        measured = [(controls.slot(name, w.field), w) for name, w in joined if not w.is_input]
+        commanded = [(controls.slot(name, w.field), w) for name, w in joined if w.is_input]
+        commanded += [(slot, each.wire) for each, slot in self._events.smooth_commands()]
         self._measured = self._link(measured, (1 / wire.base for _, wire in measured))
         self._commanded = self._link(commanded, (wire.base for _, wire in commanded))
         readings = fmu.get(*(wire.variable for _, wire in measured))
-        for (name, wire), reading in zip(measured, readings, strict=True):
-            memory[self.controls.slot(name, wire.field)] = 1 / wire.base * reading
-        for unit in setup.units:
-            record = self.controls.unit(unit.name)
-            record.step, record.omega = self.h, 2 * math.pi * plant.frequency
-            record.frequency = plant.frequency
-            start_unit(record, unit, plant.units[unit.name], fmu)
-        self.controls.start(self.h)
-        fmu.set({w.variable: w.base * memory[self.controls.slot(n, w.field)] for n, w in commanded})
+        for (slot, wire), reading in zip(measured, readings, strict=True):
+            memory[slot] = 1 / wire.base * reading
+        nominal = {"step": self.h, "omega": 2 * math.pi * plant.frequency}
+        nominal |= {"frequency": plant.frequency, "breaker": 1.0}
+        for device in setup.devices:
+            for field in nominal.keys() & fields(device.kind.record).keys():
+                memory[controls.slot(device.name, field)] = nominal[field]
+        self._events.mirror(dict(zip(shared, fmu.get(*shared), strict=True)))
+        for unit in (unit for unit in setup.units if unit.blocks):
+            try:
+                unit.kind.start(
+                    controls.device(unit.name), started(unit, plant.units[unit.name], fmu)
+                )
+            except StartError as error:
+                raise InputError(f"{unit.name} {error}") from None
+        controls.start(self.h)
+        fmu.set({wire.variable: wire.base * memory[slot] for slot, wire in commanded})
 
-    def _link(self, joined: Sequence[tuple[str, Wire]], scales: Iterable[float]) -> kernel.Link:
+    def _link(self, joined: Sequence[tuple[int, Wire]], scales: Iterable[float]) -> kernel.Link:
         references = self.fmu.references([wire.variable for _, wire in joined])
-        slots = [self.controls.slot(name, wire.field) for name, wire in joined]
-        return link(references, slots, scales)
+        return link(references, [slot for slot, _ in joined], scales)
 
     def _fail(self, outcome: int) -> NoReturn:
         when = f"at t = {self.time:.6f} s"
@@ -171,16 +218,16 @@ class Engine:
                 raise error
             detail = repr(error) if error else "an exception; run it interpreted to see which"
             raise SimulationError(
-                f"{placed.block.name} of {placed.unit.name} raised {detail} {when}."
+                f"{placed.block.name} of {placed.device.name} raised {detail} {when}."
             ) from error
         raise DivergenceError(f"the run diverged {when}: {self._culprit()}.")
 
     def _culprit(self) -> str:
         if unsound := self.controls.first_unsound():
             return f"{unsound[0]} is {unsound[1]:.3g}"
-        for placed in self.controls.placed:
-            if placed.unit.kind.inverter and self.controls.unit(placed.unit.name).vdc <= 0:
-                return f"{placed.unit.name}.vdc has fallen to zero"
+        for name, field in self.controls.positive_fields():
+            if self.controls.memory[self.controls.slot(name, field)] <= 0:
+                return f"{name}.{field} has fallen to zero"
         return "{} is {:.3g}".format(*self._solver.furthest_state())
 
 

@@ -29,12 +29,10 @@ def describe_run(setup: Setup, ready: Preparation) -> dict[str, Any]:
 
 
 def _unit(unit: UnitSetup) -> dict[str, Any]:
-    chosen = {"control", "limiter", "model"}
-    keys = unit.inverter.model_dump(include=chosen) if unit.inverter else {}
     return {
         "kind": unit.generator.kind,
         "mva": unit.generator.mva,
-        **keys,
+        **unit.choices,
         "parameters": parameters_of(unit),
     }
 

@@ -6,7 +6,8 @@ from fluxsync._assembly.assemble import assemble
 from fluxsync._assembly.model import Plant
 from fluxsync._engine.actions import Action, EventContext, plan
 from fluxsync._engine.aliasing import alias_notes
-from fluxsync._engine.signals import SignalTable, Tap
+from fluxsync._engine.signals import SignalTable
+from fluxsync._engine.taps import Tap
 from fluxsync._errors import InputError, error_context
 from fluxsync.scenarios._setup import Setup
 

@@ -25,9 +25,10 @@ class Layout:
 
     A number takes a row of `LANES` slots, and a complex one two rows. A field of type
     `Annotated[np.ndarray, Len(n, n)]` holds `n` complex values, which lie together after the rows.
+    `aliases` are further names of fields.
     """
 
-    def __init__(self, fields: Mapping[str, Any]) -> None:
+    def __init__(self, fields: Mapping[str, Any], aliases: Mapping[str, str] = {}) -> None:
         self.fields: dict[str, Field] = {}
         self.names: list[str] = []  # of each row
         self.tile_size = 0
@@ -38,6 +39,7 @@ class Layout:
             self.names += [] if length else [name] * field.doubles
             self.tile_size += LANES * field.doubles
         self.size = len(self.names)
+        self.fields |= {alias: self.fields[name] for alias, name in aliases.items()}
         members = {name: _member(name, field) for name, field in self.fields.items()}
         self._view = type("Record", (_View,), {"__slots__": (), **members})
 
@@ -52,7 +54,7 @@ class Layout:
     def copy(self, source: np.ndarray, start: int, target: np.ndarray, to: int) -> None:
         """Copy the record at `source[start]` to `target[to]`."""
         target[self.slots(to)] = source[self.slots(start)]
-        for name in self.fields.keys() - self.names:
+        for name in (name for name, field in self.fields.items() if field.length):
             getattr(self.view(target, to), name)[:] = getattr(self.view(source, start), name)
 
     def room(self, count: int) -> int:
@@ -82,7 +84,7 @@ class _View:
         self._doubles, self._lane = doubles, lane
 
     def __repr__(self) -> str:
-        names = (name for name, member in vars(type(self)).items() if isinstance(member, property))
+        names = (name for name in vars(type(self)) if not name.startswith("_"))
         return "Record(" + ", ".join(f"{name}={getattr(self, name)}" for name in names) + ")"
 
 

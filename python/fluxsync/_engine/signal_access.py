@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from fluxsync._engine import kernel
-from fluxsync._engine.controls import UNIT
+from fluxsync._engine.block_events import DRIFT
 from fluxsync._engine.engine import Engine
 from fluxsync._engine.no_effect import why_unheeded
-from fluxsync._engine.signals import SignalTable, Tap
+from fluxsync._engine.signals import SignalTable
+from fluxsync._engine.taps import Tap
 from fluxsync._errors import InputError
-from fluxsync.scenarios._units import checked
+from fluxsync.scenarios._parameters import checked
 
 _BUFFER_VALUES = 2**19
-_DRIFT = 0.1  # an impedance may drift by this share before the solver's Jacobian is renewed
 
 
 class SignalAccess:
@@ -22,7 +22,6 @@ class SignalAccess:
         self.table = table
         self.note = note  # adds to the result's notes
         self.ramps: dict[str, float] = {}  # the signals that an event is moving, and until when
-        self._in_jacobian: dict[str, float] = {}
 
     def get(self, name: str) -> float:
         tap = self.table.find(name)
@@ -46,34 +45,33 @@ class SignalAccess:
             engine.controls.memory[self._slots(tap)] = raw
         elif tap.circuit and (not gradual or self._outruns_jacobian(tap, raw)):
             engine.switch({tap.variable: raw})
-            self._in_jacobian[tap.variable] = raw
         else:
-            engine.fmu.set({tap.variable: raw})
-            known = self._in_jacobian.get(tap.variable, 0.0)
-            if tap.circuit and abs(raw - known) > _DRIFT * known:
+            engine.set({tap.variable: raw})
+            known = self.engine.in_jacobian.get(tap.variable, 0.0)
+            if tap.circuit and abs(raw - known) > DRIFT * known:
                 engine.retune()
-                self._in_jacobian[tap.variable] = raw
+                self.engine.in_jacobian[tap.variable] = raw
 
     def why_unheeded(self, name: str) -> str:
         """Why setting a signal does nothing; empty if it acts, or if that cannot be told."""
-        tap, placed = self.table.find(name), self.engine.controls.placed
+        tap = self.table.find(name)
         if tap.owner:
-            unit = next(each.unit for each in placed if each.unit.name == tap.owner)
-            return why_unheeded(unit, tap, lambda key: self.get(f"{unit.name}.{key}"))
-        if owner := self.table.driven.get(tap.variable):
-            return (
-                f"the controllers of {owner} drive this input, and overwrite it in every step; "
-                "give the unit your own `control` instead"
-            )
+            device = self.engine.controls.devices[tap.owner]
+            return why_unheeded(device, tap, lambda key: self.get(f"{device.name}.{key}"))
+        if owner := self.engine.driven.get(tap.variable):
+            reason = f"the controllers of {owner} drive this input, and overwrite it in every step"
+            return reason if tap.field else f"{reason}; give the unit your own `control` instead"
         return ""
 
     def _outruns_jacobian(self, tap: Tap, raw: float) -> bool:
         """Whether a load has moved too far, for its bus's capacitance, to go on unswitched."""
         if not tap.stiffness:
             return False
-        if tap.variable not in self._in_jacobian:
-            self._in_jacobian[tap.variable] = self.engine.read(tap.variable)[0]
-        return abs(raw - self._in_jacobian[tap.variable]) * tap.stiffness * self.engine.h > _DRIFT
+        if tap.variable not in self.engine.in_jacobian:
+            self.engine.in_jacobian[tap.variable] = self.engine.read(tap.variable)[0]
+        return (
+            abs(raw - self.engine.in_jacobian[tap.variable]) * tap.stiffness * self.engine.h > DRIFT
+        )
 
     def recorder(self, taps: Sequence[Tap], every: int) -> kernel.Recorder:
         """A recorder of these signals for the compiled loop."""
@@ -92,16 +90,11 @@ class SignalAccess:
 
     def _slots(self, tap: Tap) -> list[int]:
         controls = self.engine.controls
-        if tap.field in UNIT.names:
+        if tap.field:
             return [controls.slot(tap.owner, tap.field)]
-        for placed in controls.placed:
-            if placed.unit.name == tap.owner and "." in tap.field:
-                for key in placed.block.states:
-                    name = f"{placed.block.name}.{key}"
-                    if tap.field in (name, f"{name}.real", f"{name}.imag"):
-                        return [placed.x + placed.states.offset(key, tap.field == f"{name}.imag")]
-        return [
-            placed.p + placed.parameters.offset(tap.field)
-            for placed in controls.placed
-            if placed.unit.name == tap.owner and tap.field in placed.block.parameters
-        ]
+        if tap.state:
+            scope, state, imaginary = tap.state
+            placed = controls.find(tap.owner, scope)
+            return [placed.x + placed.states.offset(state, imaginary)]
+        found = ((controls.find(tap.owner, scope), key) for scope, key in tap.parameters)
+        return [placed.p + placed.parameters.offset(key) for placed, key in found]

@@ -1,194 +1,154 @@
 """The signals of a run: their names, their units, and where each one lives."""
 
 import fnmatch
-import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
 
-from fluxsync._assembly.model import Component, Plant
-from fluxsync._engine.controls import UNIT
+from fluxsync._assembly.model import Plant
+from fluxsync._engine.taps import Tap, plant_taps
 from fluxsync._errors import InputError, unknown
-from fluxsync.control import NonNegative, Positive
-from fluxsync.scenarios import Setup, UnitSetup
+from fluxsync.control import Positive
+from fluxsync.control._blocks import Block
+from fluxsync.models._units import HELD_SIGNALS, MVAR_ORDER
+from fluxsync.models.network import branch, bus, load
+from fluxsync.scenarios._devices import Device
+from fluxsync.scenarios._parameters import targets
+from fluxsync.scenarios._setup import Setup
+from fluxsync.scenarios._units import UnitSetup
 
 FMU_PREFIX = "fmu."  # before the name of any variable of the FMU
-
-
-@dataclass(frozen=True)
-class Tap:
-    """One signal: `scale` times an FMU variable, or times a field of the controllers of `owner`."""
-
-    name: str
-    unit: str
-    description: str
-    variable: str = ""
-    owner: str = ""
-    field: str = ""  # of the unit's record, or else a parameter of its blocks
-    scale: float = 1.0
-    default: bool = False  # recorded unless the scenario says otherwise
-    accepts: Any = None  # the annotated type of a signal that can be set
-    circuit: bool = False  # setting it changes the circuit's impedances
-    stiffness: float = 0.0  # of a load: the rate (1/s) at which 1 pu of it drains its bus
-
-
-# Ports and inner variables of the unit models: name, path, unit, description.
-_STANDARD = (
-    ("vdc", "_vdc", "V", "DC-link voltage"),
-    ("p", "_p", "MW", "Instantaneous power into the unit's bus of the case"),
-    ("q", "_q", "Mvar", "Instantaneous reactive power into the unit's bus of the case"),
-    ("v_", "_v", "pu", "Voltage of the unit's bus"),
-    ("i_", "_i", "pu", "Current from the unit's bus towards the grid"),
-    ("il_", "_il", "pu", "Filter inductor current"),
-    ("flux_", "_flux", "pu", "Transformer core flux"),
-)
-_ON_REQUEST = (
-    ("gate_", "_gate", "1", "Share of the last step with the upper switch on"),
-    ("p_storage", "_p_storage", "MW", "Storage power into the DC link"),
-    ("p_in", "_p_in", "MW", "Generator power into the DC link"),
-    ("speed", "_speed", "pu", "Generator speed"),
-    ("p_turbine", "_p_turbine", "MW", "Mechanical power"),
-    ("stator_flux", "_stator_flux", "pu", "Magnitude of the generator's stator flux"),
-    ("field_voltage", "_field_voltage", "pu", "Field voltage"),
-)
-_INNER = {
-    "wpg": (
-        ("storage_energy", ".storage.energy", "MJ", "Energy that the storage has given"),
-        ("pitch", ".turbine.pitch", "deg", "Blade pitch"),
-        ("rotor_speed", ".train.speed", "pu", "Speed of the wind rotor"),
-        ("turbine_power", ".turbine.power", "pu", "Mechanical power from the wind"),
-        ("torque", ".generator.torque", "pu", "Air-gap torque"),
-        ("boost_current", ".boost.i", "A", "Boost inductor current"),
-    ),
-    "machine": (
-        ("rotor_angle", ".stator.drift", "deg", "Rotor angle gained on the nominal frequency"),
-        ("torque", ".generator.torque", "pu", "Air-gap torque"),
-    ),
-    "battery": (("storage_energy", ".storage.energy", "MJ", "Energy that the storage has given"),),
-}
-# Inputs that can be set: port, unit, type, whether it changes the circuit.
-_SETTABLE = (
-    ("breaker", "1", bool, True),
-    ("wind", "m/s", Positive, False),
-    ("magnitude", "pu", NonNegative, False),
-    ("shift", "deg", float, False),
-    ("frequency", "Hz", Positive, False),
-    ("scr", "1", Positive, True),
-)
 
 
 class SignalTable:
     """Looks signals up by name or pattern, without regard to letter case."""
 
     def __init__(self, setup: Setup, plant: Plant) -> None:
-        taps = [tap for u in setup.units for tap in _unit_taps(u, plant.units[u.name])]
-        taps += _bus_taps(plant, setup.case.base_mva)
-        taps += [tap for branch in plant.branches.values() for tap in _branch_taps(branch)]
-        self._taps = {tap.name.casefold(): tap for tap in taps}
-        # The FMU's inputs that controllers write, each with its unit.
-        self.driven = {
-            name: u.name for u in setup.units for name in _driven(u, plant.units[u.name])
-        }
+        self._taps: dict[str, Tap] = {}
+        for unit in setup.units:
+            self._add(plant_taps(unit.name, unit.kind.signals, plant.units[unit.name]))
+            self._add(_held_taps(unit))
+            self._add_blocks(unit)
+        self._add(_network_taps(plant))
+        for device in setup.network:
+            self._add(plant_taps(device.name, device.kind.signals, plant.devices[device.name]))
+            self._add_blocks(device)
 
     def names(self) -> list[str]:
         return [tap.name for tap in self._taps.values()]
 
+    def __contains__(self, name: str) -> bool:
+        return name.casefold() in self._taps
+
     def find(self, name: str) -> Tap:
         if name.startswith(FMU_PREFIX):
             return Tap(name, "", "Variable of the plant FMU", name.removeprefix(FMU_PREFIX))
-        if name.casefold() not in self._taps:
+        if name not in self:
             raise InputError(unknown("signal", name, self.names()))
         return self._taps[name.casefold()]
 
     def select(self, patterns: Sequence[str], defaults: bool) -> list[Tap]:
+        """A pattern such as `*.p` does not reach into the blocks, but `*.control.p` does."""
         chosen = [tap for tap in self._taps.values() if tap.default and defaults]
         for pattern in patterns:
-            matches = fnmatch.filter(self._taps, pattern.casefold())
-            chosen += [self._taps[name] for name in matches] or [self.find(pattern)]
+            matches = (self._taps[name] for name in fnmatch.filter(self._taps, pattern.casefold()))
+            found = [tap for tap in matches if not tap.scoped or pattern.count(".") > 1]
+            chosen += found or [self.find(pattern)]
         return list({tap.name: tap for tap in chosen}.values())
 
+    def _add(self, taps: Iterator[Tap]) -> None:
+        self._taps.update((tap.name.casefold(), tap) for tap in taps)
 
-def _driven(unit: UnitSetup, component: Component) -> Iterator[str]:
-    for name, port in component.ports.items() if unit.blocks else ():
-        if port.is_input and f"_{name}{'_a' * bool(port.size)}" in UNIT.names:
-            indices = [f"[{k}]" for k in range(1, port.size + 1)] or [""]
-            yield from (f"{component.name}_{name}{index}" for index in indices)
+    def _add_blocks(self, device: Device) -> None:
+        self._add(_flat_taps(device))
+        for block in device.blocks:
+            for tap in _block_taps(device, block):
+                self._taps.setdefault(tap.name.casefold(), tap)
 
 
-def _spread(tap: Tap) -> Iterator[Tap]:
-    """A name that ends in an underscore stands for three phases."""
-    if not tap.name.endswith("_"):
-        yield tap
+def _network_taps(plant: Plant) -> Iterator[Tap]:
+    for number in sorted([*plant.buses, *plant.inner_buses]):
+        if inner := plant.inner_buses.get(number):
+            yield from plant_taps(f"bus{number}", (bus.FILTER_VOLTAGE,), plant.units[inner])
+        else:
+            yield from plant_taps(f"bus{number}", bus.KIND.signals, plant.buses[number])
+    for number, component in plant.loads.items():
+        yield from plant_taps(f"bus{number}", load.DRAWN, component)
+    for component in plant.branches.values():
+        yield from plant_taps(component.name, branch.ALWAYS, component)
+
+
+def _held_taps(unit: UnitSetup) -> Iterator[Tap]:
+    """The set-points and outputs of a unit's control."""
+    if "p_ref" not in unit.kind.provides:
         return
-    for k, phase in enumerate("abc", 1):
-        description = f"{tap.description}, phase {phase}"
-        yield replace(
-            tap, name=tap.name + phase, variable=f"{tap.variable}[{k}]", description=description
+
+    def held(name: str, field: str = "", scale: float = 1.0, accepts: object = None) -> Tap:
+        tap = Tap(f"{unit.name}.{name}", *HELD_SIGNALS[name], owner=unit.name, field=field or name)
+        return tap._replace(scale=scale, accepts=accepts, default=accepts is None)
+
+    mva = unit.generator.mva
+    if unit.kind.inverter:
+        yield from (held("limiting"), held("il_peak"))
+    if unit.kind.inverter or any("q_ref" in b.inputs | b.outputs for b in unit.blocks):
+        yield held("q_ref", "q_order" if unit.block(MVAR_ORDER.scope) else "", mva, float)
+    for block in unit.blocks:
+        yield from _declared_taps(unit, block)
+    yield held("frequency")
+    yield held("p_ref", scale=mva, accepts=float)
+    yield held("v_ref", accepts=Positive)
+
+
+def _declared_taps(device: Device, block: Block) -> Iterator[Tap]:
+    """The states that a block shows under names of their own."""
+    for signal in block.model.signals:
+        yield Tap(
+            f"{device.name}.{signal.name}",
+            signal.unit,
+            signal.description,
+            owner=device.name,
+            state=(block.scope, signal.state, False),
+            scale=signal.scale,
+            default=signal.recorded,
         )
 
 
-def _unit_taps(unit: UnitSetup, component: Component) -> Iterator[Tap]:
-    name, mva, ports = unit.name, unit.generator.mva, component.ports
-    for row in (*_STANDARD, *_ON_REQUEST, *_INNER.get(unit.generator.kind, ())):
-        signal, path, symbol, description = row
-        if path[0] == "." or path[1:] in ports:
-            variable, default = component.name + path, row in _STANDARD
-            yield from _spread(
-                Tap(f"{name}.{signal}", symbol, description, variable, default=default)
-            )
-    for port, symbol, accepts, circuit in _SETTABLE:
-        if port in ports:
-            tap = Tap(f"{name}.{port}", symbol, ports[port].description, f"{component.name}_{port}")
-            yield replace(
-                tap, accepts=accepts, circuit=circuit, default=port in ("frequency", "breaker")
-            )
-
-    def held(field: str, symbol: str, description: str, **more: Any) -> Tap:
-        return Tap(f"{name}.{field}", symbol, description, owner=name, field=field, **more)
-
-    if unit.kind.inverter:
-        yield held("limiting", "1", "1 while the limiter holds the bridge", default=True)
-        peak = held("il_peak", "pu", "Largest inductor current at any step so far", default=True)
-        yield replace(peak, field="_il_peak")
-    blocks = {block.name for block in unit.blocks if not block.files}
-    if unit.kind.inverter or "mvar_hold" in blocks:
-        order = held("q_ref", "Mvar", "Reactive power set-point", scale=mva, accepts=float)
-        yield replace(order, field="_q_order") if "mvar_order" in blocks else order
-    if "gfl" in blocks:
-        angle = held("pll_angle", "deg", "Angle that the PLL gained on the nominal frequency")
-        yield replace(angle, field="gfl.pll_angle", scale=math.degrees(1), default=True)
-    if unit.blocks:
-        yield held("frequency", "Hz", "The unit's own frequency", default=True)
-        yield held("p_ref", "MW", "Power set-point", scale=mva, accepts=float)
-        yield held("v_ref", "pu", "Voltage set-point", accepts=Positive)
-    for block in unit.blocks:
-        for key, annotation in block.parameters.items():
-            yield held(key, "", f"Parameter of {block.name}", accepts=annotation)
-        for key, kind in block.states.items() if block.files else ():
-            for part in (".real", ".imag") if kind is complex else ("",):
-                yield held(f"{block.name}.{key}{part}", "", f"State of {block.name}")
+def _flat_taps(device: Device) -> Iterator[Tap]:
+    """The parameters that have keys without a scope, and the states of files under their names."""
+    for block in device.blocks:
+        for parameter, key in block.flat.items():
+            sharing = targets(device.blocks)[key.casefold()]
+            places = tuple((other.scope, name) for other, name in sharing)
+            yield _parameter_tap(device, block, parameter, key)._replace(parameters=places)
+        if block.files and block.scope in ("control", "limiter"):
+            yield from _state_taps(device, block, block.name)
 
 
-def _bus_taps(plant: Plant, base_mva: float) -> Iterator[Tap]:
-    for number in sorted([*plant.buses, *plant.inner_buses]):
-        inner = plant.inner_buses.get(number)
-        owner = plant.units[inner] if inner else plant.buses[number]
-        yield from _spread(Tap(f"bus{number}.v_", "pu", "Voltage", f"{owner.name}_v", default=True))
-        if not inner:
-            current = f"{owner.name}.short.i"
-            yield from _spread(Tap(f"bus{number}.i_fault_", "pu", "Fault current", current))
-    for number, load in plant.loads.items():
-        scale = base_mva * plant.buses[number].start["v0"] ** 2  # type: ignore[operator]
-        stiffness = math.tau * plant.frequency / plant.buses[number].design["b"]  # type: ignore[operator]
-        for signal, port, symbol in (("load_mw", "g", "MW"), ("load_mvar", "b", "Mvar")):
-            description = "Load, as drawn at the bus's initial voltage"
-            tap = Tap(f"bus{number}.{signal}", symbol, description, f"{load.name}_{port}")
-            yield replace(tap, scale=scale, accepts=NonNegative, circuit=True, stiffness=stiffness)
+def _block_taps(device: Device, block: Block) -> Iterator[Tap]:
+    """A block's parameters, states and ports. A name that is taken keeps its other meaning."""
+    for parameter in block.parameters:
+        tap = _parameter_tap(device, block, parameter, f"{block.scope}.{parameter}")
+        yield tap._replace(scoped=True)
+    yield from (tap._replace(scoped=True) for tap in _state_taps(device, block, block.scope))
+    yield from _declared_taps(device, block)
+    for name in (*block.ports, *block.outputs & {"stabiliser"}):
+        if block.ports.get(name) is not complex:
+            is_free = all(name not in other.outputs for other in device.blocks)
+            tap = Tap(f"{device.name}.{name}", "", f"Port of {block.name}", owner=device.name)
+            yield tap._replace(field=name, accepts=float if is_free else None)
 
 
-def _branch_taps(branch: Component) -> Iterator[Tap]:
-    name = branch.name
-    yield from _spread(Tap(f"{name}.i_", "pu", "Series current", f"{name}.i"))
-    if port := branch.ports.get("breaker"):
-        tap = Tap(f"{name}.breaker", "1", port.description, f"{name}_breaker")
-        yield replace(tap, accepts=bool, circuit=True, default=True)
+def _parameter_tap(device: Device, block: Block, parameter: str, key: str) -> Tap:
+    return Tap(
+        f"{device.name}.{key}",
+        "",
+        f"Parameter of {block.name}",
+        owner=device.name,
+        parameters=((block.scope, parameter),),
+        accepts=block.parameters[parameter],
+    )
+
+
+def _state_taps(device: Device, block: Block, stem: str) -> Iterator[Tap]:
+    for key, kind in block.states.items():
+        for part in (".real", ".imag") if kind is complex else ("",):
+            name, state = f"{device.name}.{stem}.{key}{part}", (block.scope, key, part == ".imag")
+            yield Tap(name, "", f"State of {block.name}", owner=device.name, state=state)

@@ -14,7 +14,7 @@ from typing import Any, Self
 import numpy as np
 
 from fluxsync._engine import kernel, plant_source
-from fluxsync._engine.controls import UNIT, ControlSystem
+from fluxsync._engine.controls import ControlSystem
 from fluxsync._engine.earlier_plants import fitted_to
 from fluxsync._engine.engine import DivergenceError, Engine
 from fluxsync._engine.metadata import describe_run
@@ -75,6 +75,7 @@ class Simulation:
             self._access = SignalAccess(self._engine, ready.signals, self._note)
             self._recorder = self._access.recorder(taps, ready.every)
         self._engine.compile(interpreted)
+        self._engine.log = self._log
         self._agenda: list[tuple[int, int, Iterator[float]]] = sorted(
             (self._step_at(time), order, act(self._access, self._log))
             for order, (time, act) in enumerate(ready.actions)
@@ -125,7 +126,7 @@ class Simulation:
         self._require_running()
         self._access.set(name, value)
         tap = self._access.table.find(name)
-        if tap.owner and tap.field not in UNIT.names:
+        if tap.parameters:
             self._retuned.add(tap.owner)
         reason = "" if name in self._heeded else self._access.why_unheeded(name)
         if not reason:
@@ -226,7 +227,7 @@ class Simulation:
 def _compile_ahead(setup: Setup) -> None:
     """Compile the control blocks, which the engine then finds ready."""
     with suppress(Exception):  # it meets the same fault, and says more about it
-        ControlSystem(setup.units, spare=0).for_loop(interpreted=False)
+        ControlSystem(setup.devices, spare=0).for_loop(interpreted=False)
 
 
 def _as_typed(step: float) -> Fraction:

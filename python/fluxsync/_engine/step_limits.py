@@ -1,4 +1,4 @@
-"""The longest step that a unit's controllers can take, and a note if the run's is longer.
+"""The longest step that a device's controllers can take, and a note if the run's is longer.
 
 Controllers are integrated explicitly, and see the plant once a step. Their fastest loop is found
 by trial steps, so that a user's controller is covered as the built-in ones are.
@@ -7,17 +7,19 @@ by trial steps, so that a user's controller is covered as the built-in ones are.
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from fluxsync._engine import user_errors
 from fluxsync._engine.controls import ControlSystem, Placed
 from fluxsync._engine.trial_steps import BlockCopy
 from fluxsync.control._inspection import self_contained
 from fluxsync.grid._messages import listed
 from fluxsync.results._notes import STEP_NOTE
-from fluxsync.scenarios import UnitSetup
+from fluxsync.scenarios._devices import Device
+from fluxsync.scenarios._units import UnitSetup
 
 _REACH = 0.5  # step times a loop's rate; the Adams-Bashforth rule is 10 % off, and fails at 1
 _STEPS_PER_CYCLE = 75  # the rule's error at the fundamental then drives 1 % through 0.3 pu
@@ -25,7 +27,7 @@ _NUDGE = 1e-6
 _FAULT_CURRENTS = np.arange(1.0, 2.5, 0.03)  # pu, among which a limiter's working point is sought
 _FAULT_LAG = cmath.rect(1, math.radians(-80))
 _FINER, _TRIALS = 8, 160  # trial steps to a step, and in all, with which sampling is sought
-_WITHOUT_DYNAMICS = ("sensors", "sensor_errors", "pwm", "averaged")
+_WITHOUT_DYNAMICS = ("sensors", "modulator")  # roles
 
 
 class Limit(NamedTuple):
@@ -35,24 +37,26 @@ class Limit(NamedTuple):
 
 
 def step_notes(controls: ControlSystem, step: float, names: Collection[str] = ()) -> list[str]:
-    """A note for each tightest limit that the step passes, among the named units or else all."""
-    by_unit: dict[str, list[Placed]] = defaultdict(list)
-    for placed in controls.placed:
-        if placed.unit.name in names or not names:
-            by_unit[placed.unit.name].append(placed)
+    """A note for each tightest limit that the step passes, among the named devices or else all."""
     known: dict[object, Limit] = {}
-    passed: dict[Limit, list[str]] = defaultdict(list)
-    for name, blocks in by_unit.items():
-        unit = blocks[0].unit
-        design = name if names else (unit.blocks, *unit.control_values.items(), *_design(unit))
+    passed: dict[Limit, list[Device]] = defaultdict(list)
+    for name, device in controls.devices.items():
+        if not device.blocks or (names and name not in names):
+            continue
+        plant = device.plant_settings if isinstance(device, UnitSetup) else {}
+        x_filter = plant.get("x_filter", math.inf)
+        design = name if names else (device.blocks, *device.control_values.items(), x_filter)
         if design not in known:
-            known[design] = min(_limits(controls, blocks, step))
-        if known[design].divides or known[design].step * 1.001 < step:
-            passed[known[design]].append(name)
-    return [_note(step, limit, units) for limit, units in passed.items()]
+            known[design] = min(_found_limits(controls, controls.own[name], x_filter, step))
+        limit = min([known[design], *_declared_limits(controls, controls.own[name], plant)])
+        if limit.divides or limit.step * 1.001 < step:
+            passed[limit].append(device)
+    return [_note(step, limit, devices) for limit, devices in passed.items()]
 
 
-def _note(step: float, limit: Limit, units: list[str]) -> str:
+def _note(step: float, limit: Limit, devices: list[Device]) -> str:
+    noun = "unit" if all(isinstance(each, UnitSetup) for each in devices) else "device"
+    names = listed(noun, (each.name for each in devices))
     if limit.divides:
         advice = f"{limit.step:.9g}, or to a whole fraction of that"
     else:
@@ -61,44 +65,38 @@ def _note(step: float, limit: Limit, units: list[str]) -> str:
             f"{max(n for n in (1, 2, 5) if n * decade <= limit.step * 1.001) * decade:g} or less"
         )
     return (
-        f"{STEP_NOTE} {step:g} s is too long for {listed('unit', units)}: {limit.cause}. "
+        f"{STEP_NOTE} {step:g} s is too long for {names}: {limit.cause}. "
         f"The results may be wrong; set step = {advice}."
     )
 
 
-def _design(unit: UnitSetup) -> tuple[float, float]:
-    """The reactance of an inverter's filter and the lag of its storage."""
-    if not unit.inverter:
-        return math.inf, math.inf
-    x_filter, lag = (
-        unit.plant_values.get(key, unit.kind.settings[key].default)
-        for key in ("x_filter", "storage_lag")
-    )
-    return x_filter, lag
+def _declared_limits(
+    controls: ControlSystem, blocks: list[Placed], plant: Mapping[str, float]
+) -> Iterator[Limit]:
+    for each in blocks:
+        if step_limit := each.block.model.step_limit:
+            with user_errors.starting(each.block, each.device.name):
+                seconds, cause = step_limit(*controls.records(each)[:2], plant)
+                if not seconds > 0:
+                    raise ValueError(f"a step limit of {seconds!r} s")
+            yield Limit(seconds, str(cause))
 
 
-def _limits(controls: ControlSystem, blocks: list[Placed], step: float) -> Iterator[Limit]:
-    unit, (x_filter, lag) = controls.unit(blocks[0].unit.name), _design(blocks[0].unit)
-    cycle = math.tau / unit.omega
+def _found_limits(
+    controls: ControlSystem, blocks: list[Placed], x_filter: float, step: float
+) -> Iterator[Limit]:
+    """The step does not limit a block that declares a sample period, as its own does that."""
+    cycle = math.tau / controls.device(blocks[0].device.name).omega
     cause = f"a cycle has {cycle / step:.0f} steps, and the controllers need {_STEPS_PER_CYCLE}"
     yield Limit(cycle / _STEPS_PER_CYCLE, cause)
-    built_in = {
-        each.block.name: controls.records(each)[1] for each in blocks if not each.block.files
-    }
-    if p := built_in.get("lbfc"):
-        slew = unit.omega * (2 / 3 * unit._dc_ratio + 1) / x_filter  # the bridge against the grid
-        width = p.phi_upper - p.phi_lower
-        cause = f"the current can move by {slew * step:.2g} pu in a step, and the funnel of the "
-        yield Limit(width / slew, f"{cause}lbfc limiter is {width:.2g} pu wide")
-    if p := built_in.get("governor"):
-        rate = (p.k_pg3 + p.governor * p.k_pg2 * (1 + p.k_pg3)) / lag
-        yield _loop(rate, "the loop of its storage governor")
     tried = [
         each
         for each in blocks
+        if not each.block.period and each.block.model.role not in _WITHOUT_DYNAMICS
         if self_contained(each.block)
-        and (each.block.files or each.block.name not in _WITHOUT_DYNAMICS)
     ]
+    if not tried:
+        return
     try:
         with np.errstate(all="ignore"):
             yield from _fastest_loops(BlockCopy(controls, tried), x_filter, step)
@@ -118,14 +116,16 @@ def _loop(rate: float, name: str) -> Limit:
 
 def _fastest_loops(copy: BlockCopy, x_filter: float, step: float) -> Iterator[Limit]:
     """The fastest mode of the states and the filter's current, now and in a terminal fault."""
-    unit, states = copy.unit, copy.states
+    unit, states, has_filter = copy.unit, copy.states, math.isfinite(x_filter)
 
     def respond(v: complex, z: np.ndarray) -> np.ndarray:
         """The rates of current and states, and then the states as the blocks leave them."""
         copy.reset()
-        unit.v, unit.il, states[:] = v, complex(z[0], z[1]), z[2:]
+        unit.v, states[:] = v, z[2:]
+        if has_filter:
+            unit.il = complex(z[0], z[1])
         copy.step()
-        rise = unit.omega * (unit.e - v) / x_filter
+        rise = unit.omega * (unit.e - v) / x_filter if has_filter else 0j
         return np.concatenate([[rise.real, rise.imag], copy.rates, states])
 
     def point(current: complex) -> np.ndarray:
@@ -135,8 +135,8 @@ def _fastest_loops(copy: BlockCopy, x_filter: float, step: float) -> Iterator[Li
     def imbalance(current: complex) -> float:
         return abs(complex(*respond(0j, point(current))[:2]) - 1j * unit.omega * current)
 
-    points = [(unit.v, point(unit.il), "")]
-    if math.isfinite(x_filter) and unit.v:
+    points = [(unit.v, point(unit.il if has_filter else 0j), "")]
+    if has_filter and unit.v:
         currents = _FAULT_CURRENTS * _FAULT_LAG * unit.v / abs(unit.v)
         points.append((0j, point(min(currents.tolist(), key=imbalance)), " in a fault"))
     for v, z, when in points:
@@ -159,7 +159,9 @@ def _fastest_loops(copy: BlockCopy, x_filter: float, step: float) -> Iterator[Li
         if share[:2].sum() < share.sum() / 5:
             name = "the state {1} of {0}".format(*copy.names[share.argmax() - 2])
         yield _loop(float(abs(values[fastest])), name + when)
-        if written.min() < -0.1:  # a filter that takes its own steps, and overshoots in each
+        if (
+            written.min(initial=0) < -0.1
+        ):  # a filter that takes its own steps, and overshoots in each
             name = "the state {1} of {0}".format(*copy.names[written.argmin()])
             yield _loop((1 - written.min()) / step, name)
 

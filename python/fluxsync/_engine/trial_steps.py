@@ -1,4 +1,4 @@
-"""A copy of some of a unit's blocks, on which trial steps can be taken."""
+"""A copy of some of a device's blocks, on which trial steps can be taken."""
 
 import cmath
 import math
@@ -8,25 +8,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from fluxsync._engine.controls import UNIT, ControlSystem, Placed
+from fluxsync._engine.controls import ControlSystem, Placed
 from fluxsync._engine.records import LANES
 
 _FEWEST_SAMPLES = 3
+_MEASURED = ("v", "i", "il", "p", "q", "vdc")
 
 
 class BlockCopy:
-    """These blocks of one unit, as they now stand in `controls`, with no plant around them."""
+    """These blocks of one device, as they now stand in `controls`, with no plant around them."""
 
     def __init__(self, controls: ControlSystem, placed: Sequence[Placed]) -> None:
-        unit = replace(placed[0].unit, blocks=tuple(each.block for each in placed))
-        self.controls = copy = ControlSystem([unit], spare=0)
-        pieces = [(UNIT, 0, controls.bases[unit.name])]
+        device = replace(placed[0].device, blocks=tuple(each.block for each in placed))
+        self.controls = copy = ControlSystem([device], spare=0)
+        self.unit, original = copy.device(device.name), controls.device(device.name)
+        for field in copy.layouts[device.name].names:
+            setattr(self.unit, field, getattr(original, field))
+        pieces = []
         for here, there in zip(copy.placed, placed, strict=True):
             pieces += [(here.parameters, here.p, there.p), (here.states, here.x, there.x)]
         for layout, to, source in pieces:
             layout.copy(controls.memory, source, copy.memory, to)
         self.states, self.rates = copy.states[::LANES], copy.rates[::LANES]
-        self.unit = copy.unit(unit.name)
         self.names = [(each.block.name, name) for each in copy.placed for name in each.states.names]
         self._records = [copy.records(each) for each in copy.placed]
         self._rest = copy.memory.copy()
@@ -47,16 +50,15 @@ class BlockCopy:
         """
         self.reset()
         unit, states = self.unit, self.states
-        start, (v, i, il, p, q, vdc) = (
-            unit.time,
-            (unit.v, unit.i, unit.il, unit.p, unit.q, unit.vdc),
-        )
+        start = unit.time
+        resting = {name: getattr(unit, name) for name in _MEASURED if hasattr(unit, name)}
         writes: dict[int, list[int]] = defaultdict(list)
         for k in range(count):
             drift = 1e-3 * (k + 1) / count
             turn = cmath.rect(1 + drift, unit.omega * k * pace)
-            unit.time, unit.v, unit.i, unit.il = start + k * pace, v * turn, i * turn, il * turn
-            unit.p, unit.q, unit.vdc = p + drift, q + drift, vdc + drift
+            unit.time = start + k * pace
+            for name, value in resting.items():
+                setattr(unit, name, value * turn if isinstance(value, complex) else value + drift)
             before = states.copy()
             self.step()
             jumps = abs(states - before)

@@ -9,6 +9,7 @@ from types import CodeType, FunctionType
 from typing import Any
 
 from fluxsync._errors import InputError
+from fluxsync.control import StartError
 from fluxsync.control._blocks import Block
 from fluxsync.control._sources import at_line, raised_at
 
@@ -23,7 +24,7 @@ _STAGE = re.compile(r"Failed in nopython mode pipeline.*\n")
 class LocatedError(Exception):
     """Shows as its cause does, and says where that was raised."""
 
-    def __init__(self, error: Exception, block: Block) -> None:
+    def __init__(self, error: BaseException, block: Block) -> None:
         super().__init__(f"{error!r} in {raised_at(error, block.files)},")
         self.__cause__ = error
 
@@ -33,9 +34,11 @@ class LocatedError(Exception):
 
 @contextmanager
 def starting(block: Block, unit: str) -> Iterator[None]:
-    """An exception at time zero is a fault of the user's file."""
+    """An exception at time zero is a fault of the user's file, or of the operating point."""
     try:
         yield
+    except StartError as error:
+        raise InputError(f"{unit} {error}") from None
     except (Exception, SystemExit) as error:
         if not block.files:
             raise

@@ -1,16 +1,35 @@
-"""Controllers, and the names that a user's own controller may import.
+"""The interface of control blocks. Built-in blocks and users' files import only these names.
 
-Every block of the control diagram is one module with four parts:
+A block is one file with up to five parts, of which only `step` must be there:
 
-- `class Parameters`: annotated constants with defaults. Each is a scenario key of the unit.
+- `class Parameters`: annotated constants with defaults. Each is a scenario key and a signal.
 - `class States`: annotated `float` or `complex` values that last from step to step.
-- `start(unit, p, x)`: sets the states `x` so that the operating point is a steady state.
-- `step(unit, p, x, dx)`: reads measurements, writes commands, and gives the states' rates `dx`.
+- `start(device, p, x)`: sets the states `x` so that the operating point is a steady state.
+- `step(device, p, x, dx)`: reads measurements, writes commands, and gives the states' rates `dx`.
+- `MODEL = Model(...)`: its role, its ports, its sample period and the events that it can raise.
 
-The simulator integrates the rates, and runs `step` compiled or interpreted. A user's file of
-this form takes the place of a law or a limiter when `control` or `limiter` gives its path.
+The device is a `Unit`, a `Bus`, a `Load` or a `Branch`. The simulator integrates the rates, and
+runs `step` compiled or interpreted.
 """
 
-from fluxsync.control._unit import NonNegative, Positive, Unit
+from fluxsync.control._frames import magnitude, phase_values, space_vector, unit_vector
+from fluxsync.control._model import Model, NonNegative, Positive, StartError, StateSignal
+from fluxsync.control._network import Branch, Bus, Load
+from fluxsync.control._unit import Unit, starts_dead
 
-__all__ = ["NonNegative", "Positive", "Unit"]
+__all__ = [
+    "Branch",
+    "Bus",
+    "Load",
+    "Model",
+    "NonNegative",
+    "Positive",
+    "StartError",
+    "StateSignal",
+    "Unit",
+    "magnitude",
+    "phase_values",
+    "space_vector",
+    "starts_dead",
+    "unit_vector",
+]

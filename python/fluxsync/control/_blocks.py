@@ -1,29 +1,47 @@
-"""A control block as the simulator sees it, and the built-in blocks by name."""
+"""A control block as the simulator sees it."""
 
 import functools
-import importlib
 import typing
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-LAWS = {name: f"_{name}" for name in ("nfscm", "avscm", "hardened", "vsg", "droop", "dvoc", "gfl")}
-LIMITERS = {"none": None, "lbfc": "_lbfc", "virtual-impedance": "_virtual_impedance"}
-MODULATORS = {"switched": "_pwm", "averaged": "_averaged"}
+from fluxsync.control._model import Model
+from fluxsync.control._network import Branch, Bus, Load
+from fluxsync.control._reach import device_uses
+from fluxsync.control._unit import Unit
+
+DEVICES = (Unit, Branch, Load, Bus)
+CLOCK = frozenset({"time", "step", "omega", "seed"})  # any block may read these
+UNDECLARED = Model()
 
 
-def fields(holder: type | None) -> dict[str, Any]:
+def fields(holder: type | None) -> Mapping[str, Any]:
     """The annotated fields of a class, inherited ones first."""
+    return _annotations(holder)
+
+
+@functools.cache
+def _annotations(holder: Any) -> Mapping[str, Any]:
     return typing.get_type_hints(holder, include_extras=True) if holder else {}
+
+
+def standard_class(device: type[Bus]) -> type[Bus]:
+    """Which of the four classes of device this one is, or extends."""
+    return next(each for each in DEVICES if issubclass(device, each))
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """One module's `Parameters`, `States`, `start` and `step`; only `step` must be there."""
+    """One module's `Parameters`, `States`, `start`, `step` and `MODEL`, and its place on a device.
+
+    Equal blocks are the same object, and devices with the same blocks run as one group.
+    """
 
     name: str
+    model: Model
     parameters: Mapping[str, Any]  # name to annotation
     defaults: Mapping[str, Any]
     states: Mapping[str, Any]
@@ -31,31 +49,80 @@ class Block:
     step: Callable[..., object]
     initial: Mapping[str, Any]  # the states that have a value of their own before `start`
     memory: Mapping[str, Any]  # the fields of `p`: the parameters, and any that are not keys
+    scope: str  # leads its keys and signals on its device
+    period: float  # s between its samples, or 0
+    flat: Mapping[str, str] = field(default_factory=dict)  # parameters' keys without the scope
     files: tuple[Path, ...] = ()  # of a user's block: its own, then those it imports beside it
 
     @classmethod
     def of(cls, module: ModuleType, name: str) -> "Block":
         holder = getattr(module, "Parameters", None)
         states = getattr(module, "States", None)
+        model = model_of(module)
         parameters = fields(holder)
+        renamed = model.flat_keys if isinstance(model.flat_keys, Mapping) else {}
+        is_flat = model.flat_keys or model is UNDECLARED
         return cls(
-            name=name,
+            name=model.label or name,
+            model=model,
             parameters=parameters,
             defaults={key: getattr(holder, key) for key in parameters},
             states=fields(states),
             start=getattr(module, "start", None),
             step=module.step,
             initial={key: getattr(states, key) for key in fields(states) if hasattr(states, key)},
-            memory=parameters,
+            memory=fields(model.memory or holder),
+            scope=name,
+            period=model.sample_period,
+            flat={key: renamed.get(key, key) for key in parameters if is_flat},
         )
+
+    def placed(self, scope: str, period: float, flat: Mapping[str, str]) -> "Block":
+        """The same code in another place."""
+        return _placed(self, scope, period, tuple(flat.items()))
+
+    @functools.cached_property
+    def ports(self) -> Mapping[str, Any]:
+        """The fields that it adds to its device."""
+        device = self.model.device or Bus
+        standard = fields(standard_class(device))
+        return {name: kind for name, kind in fields(device).items() if name not in standard}
+
+    @functools.cached_property
+    def inputs(self) -> frozenset[str]:
+        """The fields that `step` reads, as declared or as far as its source shows."""
+        if self.model.inputs is not None:
+            return frozenset(self.model.inputs)
+        return frozenset(use.name for use in device_uses(self.step) if not use.is_write) - CLOCK
+
+    @functools.cached_property
+    def outputs(self) -> frozenset[str]:
+        """The fields that `step` writes, as declared or as far as its source shows."""
+        if self.model.outputs is not None:
+            return frozenset(self.model.outputs)
+        return frozenset(use.name for use in device_uses(self.step) if use.is_write)
+
+    @functools.cached_property
+    def event_outputs(self) -> frozenset[str]:
+        """The fields that its events write."""
+        uses = (use for handler in self.model.events.values() for use in device_uses(handler))
+        return frozenset(use.name for use in uses if use.is_write)
+
+    def may_read(self, name: str) -> bool:
+        """False only if it declares its inputs, and this is not among them."""
+        return self.model.inputs is None or name in self.model.inputs
+
+    def key(self, parameter: str) -> str:
+        """The shortest key of a parameter on its device."""
+        return self.flat.get(parameter, f"{self.scope}.{parameter}")
+
+
+def model_of(module: ModuleType) -> Model:
+    """A file's declaration. A `MODEL` of any other class is the file's own business."""
+    model = getattr(module, "MODEL", None)
+    return model if isinstance(model, Model) else UNDECLARED
 
 
 @functools.cache
-def built_in(module: str) -> Block:
-    """The block in one of this package's modules.
-
-    Such a module may extend `Parameters` to a class `Memory`, for what is kept but not integrated.
-    """
-    loaded = importlib.import_module(f"{__package__}.{module}")
-    block = Block.of(loaded, module.lstrip("_"))
-    return replace(block, memory=fields(loaded.Memory)) if hasattr(loaded, "Memory") else block
+def _placed(block: Block, scope: str, period: float, flat: tuple[tuple[str, str], ...]) -> Block:
+    return replace(block, scope=scope, period=period, flat=dict(flat))

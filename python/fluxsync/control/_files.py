@@ -8,18 +8,25 @@ import typing
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import FunctionType
 from typing import Annotated, Any
 
+import numpy as np
+from annotated_types import Len
+
 from fluxsync._errors import InputError, unknown
-from fluxsync.control._blocks import Block, fields
+from fluxsync.control._blocks import CLOCK, Block, fields, model_of, standard_class
+from fluxsync.control._network import Bus
+from fluxsync.control._reach import device_uses
 from fluxsync.control._sources import Sources, at_line
-from fluxsync.control._unit import Unit
+from fluxsync.control._unit import FORMER_NAMES, Unit
 
 _ARGUMENTS = {"start": ("unit", "p", "x"), "step": ("unit", "p", "x", "dx")}
 _TYPES = {
     "Parameters": ((float, bool), "float, Positive, NonNegative or bool"),
     "States": ((float, complex), "float or complex"),
+    "memory": ((float, complex, np.ndarray), "float, complex or Annotated[np.ndarray, Len(n, n)]"),
+    "device": ((float, complex), "float or complex"),
 }
 
 # For each of a function's arguments that is a record: what it is called, and its fields.
@@ -27,12 +34,15 @@ Records = Mapping[str, tuple[str, tuple[str, ...]]]
 
 
 def names_file(choice: object) -> bool:
-    """Whether a value of `control` or `limiter` is the path of a file."""
+    """Whether the value of a key that chooses a block is the path of a file."""
     return isinstance(choice, str) and choice.strip().casefold().endswith(".py")
 
 
-def from_file(path: Path) -> Block:
-    """The block in a file. Its code runs once for each version of it and of what it imports."""
+def from_file(path: Path, device: type[Bus] | None = None) -> Block:
+    """The block in a file. Its code runs once for each version of it and of what it imports.
+
+    The fields that it names are checked against the class of the `device` that will carry it.
+    """
     try:
         path = path.resolve()
         found = path.is_file()
@@ -40,35 +50,88 @@ def from_file(path: Path) -> Block:
         found = False
     if not found:
         raise InputError(f"there is no controller file {str(path)!r}.")
-    return _load(Sources.read(path))
+    sources = Sources.read(path)
+    block = _load(sources)
+    record: Any = block.model.device or device
+    if record:
+        _check_fields(sources, record)
+    return block
 
 
 @functools.cache
 def _load(sources: Sources) -> Block:
     module, path = sources.run(), sources.main.path
-    for name in _ARGUMENTS:
-        _check_function(module, name, path)
-    for name in _TYPES:
-        _check_class(module, name, sources)
+    model = model_of(module)
+    for name, arguments in _ARGUMENTS.items():
+        if name == "step" or getattr(module, name, None) is not None:
+            _check_function(getattr(module, name, None), name, arguments, path)
+    for handler in model.events.values():
+        _check_function(handler, handler.__name__, _ARGUMENTS["start"], path)
+    if model.step_limit:
+        _check_function(model.step_limit, model.step_limit.__name__, ("unit", "p", "plant"), path)
+    holder = getattr(module, "Parameters", None)
+    _check_class(holder, "Parameters", None, sources)
+    _check_class(getattr(module, "States", None), "States", None, sources)
+    if model.memory and holder and not issubclass(model.memory, holder):
+        raise InputError(f"{path}: {model.memory.__name__} must be a subclass of Parameters.")
+    _check_class(model.memory, "memory", holder, sources)
+    _check_class(model.device, "device", model.device and standard_class(model.device), sources)
     block = replace(Block.of(module, path.stem), files=sources.files)
-    records = [
-        ("field of the unit", tuple(fields(Unit))),
-        ("parameter", tuple(block.parameters)),
-        *[("state", tuple(block.states))] * 2,
-    ]
-    functions = {n.name: n for n in sources.main.tree.body if isinstance(n, ast.FunctionDef)}
-    for name in sorted(_ARGUMENTS.keys() & functions.keys()):
-        passed = dict(zip(_argument_names(functions[name]), records, strict=False))
-        for line, fault in _misspellings(name, passed, functions, ()):
-            raise InputError(f"{at_line(path, line)}: {fault}")
+    _check_names(block)
+    for function in (block.step, *model.events.values()):
+        device_uses(function)  # read now, while the files hold the text that ran
     return block
 
 
-def _check_function(module: ModuleType, name: str, path: Path) -> None:
-    function = getattr(module, name, None)
-    form = f"def {name}({', '.join(_ARGUMENTS[name])})"
-    if function is None and name == "start":
-        return
+def _check_names(block: Block) -> None:
+    """The parameters and states that a block's `MODEL` names must be there."""
+    model = block.model
+    parameters = [name for pair in model.ordered for name in pair]
+    parameters += [model.current_limit] if model.current_limit else []
+    parameters += model.flat_keys if isinstance(model.flat_keys, Mapping) else []
+    parameters += [switch for switch, value in model.unused_if if value is not None]
+    states = [*model.events, *(signal.state for signal in model.signals)]
+    real = [name for name, kind in block.states.items() if kind is not complex]
+    for what, names, known in (
+        ("parameter", parameters, block.parameters),
+        ("state", states, real),
+    ):
+        for name in names:
+            if name not in known:
+                raise InputError(f"{block.files[0]}: MODEL: {unknown(what, name, known)}")
+
+
+@functools.cache
+def _check_fields(sources: Sources, device: Any) -> None:
+    block, path = _load(sources), sources.main.path
+    what = f"field of the {standard_class(device).__name__.lower()}"
+    former = FORMER_NAMES if issubclass(device, Unit) else {}
+    records = [
+        (what, (*fields(device), *former)),
+        ("parameter", tuple(block.memory)),
+        *[("state", tuple(block.states))] * 2,
+    ]
+    functions = {n.name: n for n in sources.main.tree.body if isinstance(n, ast.FunctionDef)}
+    handlers = (handler.__name__ for handler in block.model.events.values())
+    for name in sorted({*_ARGUMENTS, *handlers} & functions.keys()):
+        passed = dict(zip(_argument_names(functions[name]), records, strict=False))
+        for line, fault in _misspellings(name, passed, functions, ()):
+            raise InputError(f"{at_line(path, line)}: {fault}")
+    for name in (*(block.model.inputs or ()), *(block.model.outputs or ())):
+        if name not in fields(device):
+            raise InputError(f"{path}: MODEL: {unknown(what, name, fields(device))}")
+    for use in device_uses(block.step):
+        declared = block.outputs if use.is_write else block.inputs | block.outputs | CLOCK
+        if use.name in fields(device) and use.name not in declared:
+            verb, side = ("writes", "outputs") if use.is_write else ("reads", "inputs")
+            raise InputError(
+                f"{at_line(Path(use.file), use.line)}: step {verb} {use.name}, which is not "
+                f"among the {side} of its MODEL."
+            )
+
+
+def _check_function(function: object, name: str, arguments: tuple[str, ...], path: Path) -> None:
+    form = f"def {name}({', '.join(arguments)})"
     if not isinstance(function, FunctionType):
         raise InputError(f"{path} needs a function `{form}`.")
     code = function.__code__
@@ -77,13 +140,14 @@ def _check_function(module: ModuleType, name: str, path: Path) -> None:
     if code.co_flags & unusual:
         raise InputError(f"{place}: {name} must be a plain function, without `yield` or `async`.")
     try:
-        inspect.signature(function).bind(*_ARGUMENTS[name])
+        inspect.signature(function).bind(*arguments)
     except TypeError:
         raise InputError(f"{place}: {name} must take the arguments of `{form}`.") from None
 
 
-def _check_class(module: ModuleType, name: str, sources: Sources) -> None:
-    holder, path = getattr(module, name, None), sources.main.path
+def _check_class(holder: object, role: str, base: type | None, sources: Sources) -> None:
+    """Check the fields that a class adds to its `base`."""
+    name, path = getattr(holder, "__name__", role) if role.islower() else role, sources.main.path
     if holder is None:
         return
     if not isinstance(holder, type):
@@ -101,7 +165,7 @@ def _check_class(module: ModuleType, name: str, sources: Sources) -> None:
     }
     assigned = (key for key in dir(holder) if not key.startswith("_"))
     for key in dict.fromkeys([*annotations, *assigned]):
-        if fault := _field_fault(holder, name, key, annotations):
+        if key not in fields(base) and (fault := _field_fault(holder, role, key, annotations)):
             raise InputError(f"{at_line(path, lines.get(key))}: {name}.{key} {fault}")
 
 
@@ -112,12 +176,17 @@ def _field_fault(holder: type, role: str, key: str, annotations: Mapping[str, An
     kind = annotations[key]
     if typing.get_origin(kind) is Annotated and typing.get_args(kind)[0] is float:
         kind = float
-    if kind not in allowed:
+    match typing.get_args(kind):
+        case (np.ndarray, Len(max_length=int(length))) if length > 0 and np.ndarray in allowed:
+            return ""
+    if kind not in allowed or kind is np.ndarray:
         return f"must be {listed}, not {getattr(kind, '__name__', kind)}."
     if key.startswith("_") or not key.isascii():
         return "needs a name in ASCII that begins with a letter."
     if role == "Parameters" and not hasattr(holder, key):
         return f"needs a default, as in `{key}: float = 1.0`."
+    if role == "memory" and hasattr(holder, key):
+        return "takes no default. It begins at 0, and `start` can set it."
     if twins := [k for k in annotations if k != key and k.casefold() == key.casefold()]:
         return f"differs from {twins[0]} only in letter case, which keys and signals ignore."
     value: Any = getattr(holder, key, 0.0)

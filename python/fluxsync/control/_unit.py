@@ -1,66 +1,67 @@
-"""What the blocks of one unit's control system read and write."""
+"""What the blocks of a generating unit read and write."""
 
-from typing import Annotated
-
-from annotated_types import Ge, Gt
-
-Positive = Annotated[float, Gt(0)]
-NonNegative = Annotated[float, Ge(0)]
+from fluxsync.control._network import Bus
 
 
-class Unit:
-    """Measurements, set-points and commands of one unit, per unit of its rating.
+class Unit(Bus):
+    """Measurements, set-points and commands of a generating unit, per unit of its rating."""
 
-    A complex value is a space vector: its real part is phase a, and a balanced set turns it
-    anticlockwise. In `start`, every value is that of the steady operating point at time zero.
-    """
+    i: complex  # current from the unit's bus towards the grid
+    i_a: float  # the same by phase, without sensor errors
+    i_b: float
+    i_c: float
+    p: float  # instantaneous power out of that bus
+    q: float  # the same for reactive power
 
-    time: float  # s
-    step: float  # s
-    omega: float  # nominal angular frequency, rad/s
+    p_ref: float  # power set-point: that of the power flow until something moves it
+    q_ref: float  # reactive power set-point
+    v_ref: float  # voltage set-point
+    frequency: float  # output: the unit's own frequency, Hz
+    loss: float  # power lost on the way to the unit's bus at the operating point
+    speed: float  # of the generator
+    field_voltage: float  # command: to the generator's field
+    p_turbine: float  # command: mechanical power of a synchronous machine
+    stabiliser: float  # output of a stabiliser, which the exciter adds to its voltage error
 
-    v: complex  # voltage of the filter bus (PCCB)
-    i: complex  # current from that bus into the transformer
     il: complex  # filter inductor current
-    p: float  # instantaneous power out of the filter bus
-    q: float
+    il_a: float  # the same by phase, without sensor errors
+    il_b: float
+    il_c: float
+    il_peak: float  # its largest value in any phase so far
     vdc: float  # DC-link voltage over its nominal value
+    dc_ratio: float  # nominal DC voltage over nominal peak phase voltage
+    e: complex  # output of a law: the bridge voltage wanted
+    limiting: float  # output of a limiter: 1 while it acts, else 0
+    gates_held: float  # output of a limiter: 1 while it sets the gates in place of the modulator
+    gate_a: float  # command: the share of the step with the upper switch on
+    gate_b: float
+    gate_c: float
+    p_storage: float  # storage power into the DC link
+    storage_command: float  # command: storage current into the DC link
+    p_in: float  # generator power into the DC link
+    p_in_ref: float  # output of a pitch governor: what the generator should give
+    stator_flux: float  # magnitude of a wind generator's stator flux
+    pitch_command: float  # command: blade pitch, degrees
+    pitch_max: float  # its upper stop, degrees
+
     initial_flux: complex  # flux linkage of the filter bus at time zero, remanence included
+    q_order: float  # reactive power set-point at the case's bus, beyond an added step-up
+    leakage: float  # reactance of a step-up that the case does not list, or 0
+    breaker: float  # command: 1 closes it, and 0 opens each pole at its next current zero
 
-    p_ref: float
-    q_ref: float
-    v_ref: float
 
-    e: complex  # bridge voltage that the control law asks for
-    frequency: float  # the control law's own frequency, Hz; recorded only
-    limiting: float  # 1 while the limiter is in charge, else 0
+# Files from before these fields were public name them with a leading underscore.
+FORMER_NAMES = {
+    f"_{name}": name
+    for name in (
+        *(f"{stem}_{phase}" for stem in ("v", "i", "il", "gate") for phase in "abc"),
+        *("il_peak", "gates_held", "dc_ratio", "loss", "q_order", "leakage", "p_in", "p_in_ref"),
+        *("p_storage", "storage_command", "speed", "p_turbine", "stator_flux", "field_voltage"),
+        *("pitch_command", "pitch_max"),
+    )
+}
 
-    # Private: the plant's raw signals, and what the built-in blocks pass to each other.
-    _v_a: float
-    _v_b: float
-    _v_c: float
-    _i_a: float
-    _i_b: float
-    _i_c: float
-    _il_a: float
-    _il_b: float
-    _il_c: float
-    _il_peak: float  # largest in any phase so far
-    _gate_a: float
-    _gate_b: float
-    _gate_c: float
-    _gates_held: float  # 1 while a limiter sets the gates in place of the modulator
-    _dc_ratio: float  # nominal DC voltage over nominal peak phase voltage
-    _loss: float  # power lost between DC link and filter bus at the operating point
-    _q_order: float  # reactive power set-point at the case's bus, beyond an added step-up
-    _leakage: float  # reactance of an added step-up, or 0
-    _p_in: float  # generator power into the DC link
-    _p_in_ref: float
-    _p_storage: float
-    _storage_command: float
-    _speed: float
-    _p_turbine: float  # mechanical power of a synchronous machine
-    _stator_flux: float
-    _field_voltage: float
-    _pitch_command: float  # degrees
-    _pitch_max: float  # degrees
+
+def starts_dead(unit: Unit) -> bool:
+    """In `start`: whether an inverter's filter bus lacks the voltage of the operating point."""
+    return abs(unit.initial_flux + 1j * unit.v) >= 0.01

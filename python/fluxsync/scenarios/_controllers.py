@@ -1,75 +1,95 @@
-"""The blocks that an inverter's keys choose: built-in ones by name, and users' files by path."""
+"""The blocks that keys choose, built-in ones by name and users' files by path."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from fluxsync._errors import InputError, unknown
-from fluxsync._text import locate
-from fluxsync.control import Unit
-from fluxsync.control._blocks import LAWS, LIMITERS, MODULATORS, Block, built_in, fields
+from fluxsync._text import excerpt, locate
+from fluxsync.control import Bus, NonNegative
+from fluxsync.control._blocks import UNDECLARED, Block
 from fluxsync.control._files import from_file, names_file
-
-_CHOICES: dict[str, Mapping[str, str | None]] = {"control": LAWS, "limiter": LIMITERS}
-# An inverter's signals, beyond the fields of `Unit`; its parameters become signals beside them.
-_SIGNALS = {
-    *(f"{stem}_{phase}" for stem in ("v", "i", "il", "flux", "gate") for phase in "abc"),
-    *("p_storage", "p_in", "speed", "stator_flux", "field_voltage", "storage_energy", "pitch"),
-    *("rotor_speed", "turbine_power", "torque", "boost_current", "breaker", "wind", "il_peak"),
-}
+from fluxsync.models import _catalogue as catalogue
+from fluxsync.models._fit import choices
+from fluxsync.models._kind import NONE, DeviceKind, Slot
+from fluxsync.scenarios._parameters import checked
+from fluxsync.scenarios._scopes import PERIOD, all_slots
+from fluxsync.scenarios._value_types import folded
 
 
 def refuse_files(settings: Mapping[str, Any], where: str) -> None:
     """A case is data, and may come from anywhere: it never gets to name code."""
-    for key in _CHOICES:
-        if names_file(settings.get(key)):
+    for key, value in settings.items():
+        if names_file(value) and any(key in (slot.scope, slot.alias) for slot in all_slots()):
             raise InputError(
-                f"{where}: the case gives {key} = {settings[key]!r}, but a case cannot name a "
+                f"{where}: the case gives {key} = {value!r}, but a case cannot name a "
                 "controller file, because that runs its code. Name it in the scenario."
             )
 
 
-def chosen_block(key: str, choice: str, folder: Path, where: str) -> Block | None:
-    """The block that a value of `control` or `limiter` stands for."""
+def spelt(choice: object, where: str) -> str:
+    """The value of a key that chooses a block. Only a file's name keeps its letter case."""
+    if not isinstance(choice, str):
+        raise InputError(f"{where}: should be text in quotes, but is {excerpt(repr(choice))}.")
+    return choice.strip() if names_file(choice) else str(folded(choice))
+
+
+def users_block(choice: str, folder: Path, record: type[Bus], where: str) -> Block:
+    try:
+        block = from_file(locate(choice, folder), record)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from error.__cause__
+    for key, annotation in block.parameters.items():
+        place = f"{where}: {block.files[0]}: the default of {key}"
+        checked(annotation, block.defaults[key], place)
+    return block
+
+
+def chosen_block(
+    slot: Slot, key: str, choice: str, kind: DeviceKind, folder: Path, where: str
+) -> Block | None:
+    """The block that `key` = `choice` puts into a slot."""
     if names_file(choice):
-        try:
-            return from_file(locate(choice, folder))
-        except InputError as error:
-            raise InputError(f"{where}.{key}: {error}") from error.__cause__
-    if choice not in _CHOICES[key]:
-        raise InputError(f"{where}: {unknown(key, choice, _CHOICES[key])}, or a .py file")
-    module = _CHOICES[key][choice]
-    return built_in(module) if module else None
+        block = users_block(choice, folder, kind.record, f"{where}.{key}")
+        if block.model.role not in ("", slot.role):
+            raise InputError(
+                f"{where}.{key}: {block.files[0]} has the role {block.model.role!r}, but this key "
+                f"takes the role {slot.role!r}."
+            )
+        return block
+    if choice == NONE and not slot.required:
+        return None
+    if built_in := catalogue.block_named(choice, slot.role):
+        return built_in
+    raise InputError(f"{where}: {unknown(key, choice, choices(slot, kind))}, or a .py file")
 
 
-def sensor_blocks(given: Collection[str], sensed: bool) -> list[Block]:
-    """Ideal sensors, followed by their errors if a key or an event asks for any."""
-    errors = built_in("_sensor_errors")
-    wanted = sensed or any(key in given for key in errors.parameters)
-    return [built_in("_sensors"), *([errors] if wanted else [])]
+def period_of(block: Block, scope: str, given: Mapping[str, Any], where: str) -> float:
+    """The sample period that a block declares, unless a key replaces it."""
+    key = f"{scope}.{PERIOD}"
+    if key not in given or PERIOD in map(str.casefold, block.parameters):
+        return block.period
+    return float(checked(NonNegative, given[key], f"{where}.{key}"))
 
 
-def refuse_clashes(blocks: Sequence[Block], unit_keys: Iterable[str], where: str) -> None:
-    """A user's parameter must not take a name that means something else on its unit."""
-    users = [block for block in blocks if block.files]
-    if not users:
-        return
-    optional = map(built_in, ("_sensor_errors", *MODULATORS.values()))
-    others = [*optional, *(block for block in blocks if not block.files)]
-    taken = {
-        **{key: f"a parameter of {block.name}" for block in others for key in block.parameters},
-        **dict.fromkeys(_SIGNALS, "a signal of the unit"),
-        **dict.fromkeys(fields(Unit), "a field of the unit"),
-        **dict.fromkeys(unit_keys, "a key of the unit"),
-    }
-    spelling: dict[str, str] = {}
-    for block in users:
-        for key in block.parameters:
-            meaning = taken.get(key.casefold())
-            if spelling.setdefault(key.casefold(), key) != key:
-                meaning = f"the parameter {spelling[key.casefold()]!r} of {users[0].name}"
-            if meaning:
-                raise InputError(
-                    f"{where}: {block.files[0]}: the parameter {key!r} clashes with {meaning}. "
-                    "Give it another name."
-                )
+def in_slot(block: Block, slot: Slot, period: float, taken: Mapping[str, str], where: str) -> Block:
+    """A block in its place. `taken` says what else the names of its flat keys would mean.
+
+    A file without a `MODEL` is promised a flat key for each parameter of a law or a limiter, and so
+    must keep clear of those names. Any other block just has no flat key there.
+    """
+    flat = dict(block.flat)
+    if not block.model.flat_keys:
+        flat = {name: name for name in block.parameters if slot.flat_keys}
+    for parameter, key in list(flat.items()):
+        meaning = taken.get(key.casefold(), "")
+        if block.model.flat_keys and meaning.startswith("a parameter"):
+            continue
+        if meaning and block.model is UNDECLARED:
+            raise InputError(
+                f"{where}: {block.files[0]}: the parameter {key!r} clashes with {meaning}. Give it "
+                f"another name, or declare `MODEL = Model()` and set it as {slot.scope}.{key}."
+            )
+        if meaning:
+            del flat[parameter]
+    return block.placed(slot.scope, period, flat)

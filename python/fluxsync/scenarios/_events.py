@@ -20,6 +20,10 @@ def _as_label(value: Any) -> Any:
     return str(value).strip() if type(value) in (int, str) else value
 
 
+Ends = Annotated[list[Whole], Field(min_length=2, max_length=2)]
+Circuit = Annotated[str, BeforeValidator(_as_label)]
+
+
 class Timed(Table):
     time: NonNegative
 
@@ -95,8 +99,8 @@ class Switching(AtUnit):
     """An event at the breaker of a unit, or at those of a line or transformer."""
 
     unit: Word | None = None  # type: ignore[assignment]
-    line: Annotated[list[Whole], Field(min_length=2, max_length=2)] | None = None
-    circuit: Annotated[str, BeforeValidator(_as_label)] | None = None
+    line: Ends | None = None
+    circuit: Circuit | None = None
 
     @model_validator(mode="after")
     def _names_one_thing(self) -> Self:
@@ -174,6 +178,22 @@ class Sensor(AtUnit):
         return self
 
 
+class SetSignal(Timed):
+    """Any signal that can be set, such as a block's parameter, reaches `value` over `ramp`."""
+
+    kind: Literal["set"]
+    signal: Word
+    value: Annotated[float, Field(allow_inf_nan=False)]  # true is 1, and false 0
+    ramp: NonNegative = 0.0
+
+
+def signals_set(event: Timed) -> list[str]:
+    """The signals that an event sets by their own names, in lower case."""
+    if isinstance(event, Sensor):
+        return [f"{event.unit}.{key}" for key in event.errors]
+    return [event.signal] if isinstance(event, SetSignal) else []
+
+
 def _fold_kind(table: Any) -> Any:
     if isinstance(table, dict) and "kind" in table:
         return table | {"kind": folded(table["kind"])}
@@ -191,7 +211,8 @@ Event = Annotated[
     | FrequencyRamp
     | VoltageSag
     | GridStrength
-    | Sensor,
+    | Sensor
+    | SetSignal,
     Field(discriminator="kind"),
     BeforeValidator(_fold_kind),
 ]

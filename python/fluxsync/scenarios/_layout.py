@@ -1,8 +1,8 @@
 """The part that each branch plays in the plant. None of this needs the power flow."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from fluxsync._errors import InputError
 from fluxsync.grid import Branch, Case, Generator
@@ -10,7 +10,7 @@ from fluxsync.grid._branches import BranchKey, find_branch, key, transforms
 from fluxsync.grid._messages import branch_name
 from fluxsync.grid._passive import made_passive
 from fluxsync.grid._stars import Star, with_stars
-from fluxsync.models._kinds import KINDS
+from fluxsync.models._catalogue import kind_named
 from fluxsync.scenarios._events import Event
 
 # A bus held outside this range cannot be a filter bus: it would starve or saturate the unit.
@@ -30,20 +30,32 @@ class Layout:
     earlier: bool  # as in release 0.1.0
 
 
-def lay_out(case: Case, events: Sequence[Event], earlier: bool = False) -> Layout:
-    """The circuit that serves a case and a scenario's events; or the `earlier` release's."""
-    switched = _switched(case, events)
+@dataclass(frozen=True)
+class Demands:
+    """What a scenario's blocks need of the circuit."""
+
+    breakers: Mapping[BranchKey, str] = field(default_factory=dict)  # each with who asks for it
+    loads: frozenset[int] = frozenset()  # buses whose load must be adjustable
+
+
+def lay_out(
+    case: Case, events: Sequence[Event], earlier: bool = False, demands: Demands | None = None
+) -> Layout:
+    """The circuit that serves a case, its events and its blocks; or the `earlier` release's."""
+    demands = demands or Demands()
+    switched = {**demands.breakers, **_switched(case, events)}
     disturbed = {event.bus for event in events if event.kind == "fault" or event.kind == "load"}
+    disturbed |= demands.loads
     disturbed |= {bus.number for bus in case.buses if earlier}  # which leaves no negative leg
     case, stars = with_stars(case, switched, disturbed)
     case = made_passive(case, {leg for s in stars.values() if s.link.real for leg in s.legs})
     legs = {leg for star in stars.values() for leg in star.legs}
     present = tuple(b for b in case.branches if b.in_service or key(b) in switched)
     capacitors = {key(b): b for b in present if b.x < 0 and key(b) not in legs}
-    for branch, number in switched.items():
+    for branch, place in switched.items():
         if branch in capacitors:
             raise InputError(
-                f"events[{number}]: branch {branch_name(capacitors[branch])} is a series "
+                f"{place}: branch {branch_name(capacitors[branch])} is a series "
                 "capacitor, which has no breaker; name a line in series with it."
             )
     step_ups = {
@@ -56,15 +68,26 @@ def lay_out(case: Case, events: Sequence[Event], earlier: bool = False) -> Layou
     )
 
 
-def _switched(case: Case, events: Sequence[Event]) -> dict[BranchKey, int]:
+def branch_names(case: Case) -> Iterator[tuple[str, Branch]]:
+    """Each branch with its name in the plant, which does not depend on what is in service."""
+    seen: Counter[tuple[int, int]] = Counter()
+    for branch in case.branches:
+        ends = branch.from_bus, branch.to_bus
+        seen[ends] += 1
+        noun = "transformer" if transforms(branch) else "line"
+        yield f"{noun}{ends[0]}_{ends[1]}_{seen[ends]}", branch
+
+
+def _switched(case: Case, events: Sequence[Event]) -> dict[BranchKey, str]:
     """The branches that an event trips or connects, each with the place of the first such event."""
-    found: dict[BranchKey, int] = {}
+    found: dict[BranchKey, str] = {}
     for number, event in enumerate(events, 1):
         if (event.kind == "trip" or event.kind == "connect") and event.line:
             try:
-                found.setdefault(key(find_branch(case, event.line, event.circuit)), number)
+                branch = find_branch(case, event.line, event.circuit)
             except InputError as error:
                 raise InputError(f"events[{number}]: {error}") from None
+            found.setdefault(key(branch), f"events[{number}]")
     return found
 
 
@@ -92,7 +115,7 @@ def _can_step_up(branch: Branch, generator: Generator, case: Case) -> bool:
     if generator.held_bus != generator.bus:
         voltage = next(abs(b.stored_voltage or 1) for b in case.buses if b.number == generator.bus)
     return (
-        KINDS[generator.kind].inverter
+        kind_named(generator.kind).inverter
         and plain
         and branch.x * generator.mva / case.base_mva >= 1e-3
         and (generator.role == "pq" or low <= voltage <= high)

@@ -11,7 +11,7 @@ from fluxsync._validation import validate
 from fluxsync.grid import Case
 from fluxsync.io import builtin_cases
 from fluxsync.io._load import IMPORTED_SUFFIXES
-from fluxsync.scenarios._overrides import apply_override, clear_shadowing_keys
+from fluxsync.scenarios._overrides import apply_overrides
 from fluxsync.scenarios._schema import Scenario
 from fluxsync.scenarios._setup import Setup, set_up
 
@@ -56,13 +56,7 @@ def load_scenario(
         data, label, folder = read_toml(path, notes), os.fspath(source), path.parent
         if "case" not in data and _CASE_KEYS & data.keys():
             raise _not_a_scenario(label)
-    notes += clear_shadowing_keys(data, overrides or {})
-    for key, value in (overrides or {}).items():
-        value = plain(value)
-        may_be_file = key.casefold().endswith(("case", "control", "limiter"))
-        if may_be_file and isinstance(value, str) and os.path.isfile(value):
-            value = os.path.abspath(value)
-        apply_override(data, key, value)
+    notes += apply_overrides(data, {key: plain(value) for key, value in (overrides or {}).items()})
     _refuse_strayed(data, label)
     return set_up(validate(Scenario, data, label), label, folder, notes)
 

@@ -1,12 +1,15 @@
 """Dotted `KEY=VALUE` overrides of a scenario."""
 
+import os
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from fluxsync._errors import InputError
+from fluxsync.control._files import names_file
 from fluxsync.scenarios._schema import SHARED_KEYS
+from fluxsync.scenarios._scopes import dotted, same_setting
 from fluxsync.scenarios._value_types import folded
 
 
@@ -29,9 +32,58 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     return overrides
 
 
-def apply_override(data: dict[str, Any], key: str, value: Any) -> None:
-    """Set one dotted key in place. An event is named by its kind, or by its place from 1."""
+def apply_overrides(data: dict[str, Any], overrides: Mapping[str, Any]) -> list[str]:
+    """Set dotted keys in place, and return a note on each setting that this displaces.
+
+    The units' tables are left with dotted keys in place of nested tables.
+    """
+    changes = [change for key, value in overrides.items() for change in _spelt_out(key, value)]
+    _flatten_units(data)
+    notes = _clear_shadowing_keys(data, [key.casefold() for key, _ in changes])
+    for key, value in changes:
+        _apply(data, key, _from_working_directory(key, value))
+        _flatten_units(data)
+    return notes
+
+
+def _spelt_out(key: str, value: Any) -> list[tuple[str, Any]]:
+    """An override of a block's table in a unit sets each of that table's keys."""
+    parts = key.split(".", 2)
+    if len(parts) < 3 or parts[0].casefold() != "units":
+        return [(key, value)]
+    inner = dotted({parts[2].casefold(): value})
+    return [(f"{parts[0]}.{parts[1]}.{name}", item) for name, item in inner.items()]
+
+
+def _from_working_directory(key: str, value: Any) -> Any:
+    """The value with the full path of each file that it names, if the file is here."""
+    if isinstance(value, dict):
+        return {name: _from_working_directory(name, item) for name, item in value.items()}
+    is_path = isinstance(value, str) and (key.casefold().endswith("case") or names_file(value))
+    return os.path.abspath(value) if is_path and os.path.isfile(value) else value
+
+
+def _unit_tables(data: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    units = data.get("units")
+    items = units.items() if isinstance(units, dict) else ()
+    return {name: table for name, table in items if isinstance(table, dict)}
+
+
+def _flatten_units(data: dict[str, Any]) -> None:
+    for name, table in _unit_tables(data).items():
+        data["units"][name] = dotted(table)
+
+
+def _apply(data: dict[str, Any], key: str, value: Any) -> None:
+    """An event is named by its kind, or by its place from 1."""
     *path, last = re.sub(r"\[(\w+)\]", r".\1", key).casefold().split(".")
+    in_unit = len(path) >= 2 and path[0] == "units"
+    if (
+        in_unit
+        and path[2:]
+        and not isinstance(_unit_tables(data).get(path[1], {}).get(path[2]), list)
+    ):
+        path, last = path[:2], ".".join([*path[2:], last])
     holder: Any = data
     for part in path:
         if isinstance(holder, list):
@@ -40,18 +92,19 @@ def apply_override(data: dict[str, Any], key: str, value: Any) -> None:
             holder = holder.setdefault(part, [] if holder is data and part == "events" else {})
         if not isinstance(holder, dict | list):
             raise InputError(f"cannot set {key}: {part!r} is a value, not a table.")
+    if in_unit and isinstance(holder, dict):
+        holder.pop(last, None)  # of two spellings of a key, the later one wins
     holder[_position(holder, last, key) if isinstance(holder, list) else last] = value
 
 
-def clear_shadowing_keys(data: dict[str, Any], keys: Iterable[str]) -> list[str]:
+def _clear_shadowing_keys(data: dict[str, Any], keys: Iterable[str]) -> list[str]:
     """Let an override that is meant for all units reach them all, and say what it displaces."""
     notes = []
-    units = data.get("units")
-    for key in map(str.casefold, keys):
-        name = key.removeprefix("units.all.")
-        if isinstance(units, dict) and (name != key or key in SHARED_KEYS):
-            for unit, table in units.items():
-                if isinstance(table, dict) and name in table and f"units.{unit}.{name}" != key:
+    for key in keys:
+        wide = key.removeprefix("units.all.")
+        for unit, table in _unit_tables(data).items() if wide != key or key in SHARED_KEYS else ():
+            for name in list(table):
+                if f"units.{unit}.{name}" != key and same_setting(wide, name):
                     del table[name]
                     notes.append(f"The override of {key} replaces units.{unit}.{name}.")
     return notes

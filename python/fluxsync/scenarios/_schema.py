@@ -1,13 +1,21 @@
 """The keys of a scenario file, checked without regard to its case."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainSerializer, PlainValidator, field_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    field_validator,
+    model_validator,
+)
 
 from fluxsync._text import excerpt
 from fluxsync.grid import Case
 from fluxsync.io._python import case_label
-from fluxsync.scenarios._events import Event
+from fluxsync.scenarios._events import Circuit, Ends, Event
 from fluxsync.scenarios._value_types import (
     Folded,
     NonNegative,
@@ -16,11 +24,13 @@ from fluxsync.scenarios._value_types import (
     Table,
     Whole,
     Word,
+    folded,
 )
 
 FORMAT = 1
 ALL_UNITS = "all"
 SHARED_KEYS = ("control", "limiter", "model")  # unit keys that may stand at the top, for all units
+_TARGETS = ("unit", "bus", "load", "line")
 Fidelity = Annotated[Literal["switched", "averaged"], Folded]
 
 
@@ -52,6 +62,48 @@ class BusLoad(Table):
     mvar: Number | None = None
 
 
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) or value is None else [value]
+
+
+def _bus_or_all(value: Any) -> Any:
+    if folded(value) != ALL_UNITS and type(value) is not int:
+        raise ValueError(f"should be the number of a bus, or 'all', but is {value!r}.")
+    return folded(value)
+
+
+_SEVERAL = (BeforeValidator(_listed), Field(min_length=1))
+
+
+class BlockTable(Table):
+    """Attaches a block to devices. Its other keys are the block's parameters."""
+
+    model_config = ConfigDict(extra="allow")
+
+    model: str
+    unit: Annotated[list[Word], *_SEVERAL] | None = None
+    bus: Annotated[list[Whole], *_SEVERAL] | None = None
+    load: Annotated[list[Annotated[Any, BeforeValidator(_bus_or_all)]], *_SEVERAL] | None = None
+    line: Ends | None = None
+    circuit: Circuit | None = None
+    after: Word | None = None  # the block that it follows; by default the sensors
+
+    @property
+    def target(self) -> str:
+        """The key that names its devices."""
+        return next(key for key in _TARGETS if getattr(self, key))
+
+    @model_validator(mode="after")
+    def _names_devices(self) -> Self:
+        if sum(bool(getattr(self, key)) for key in _TARGETS) != 1:
+            raise ValueError("give one of 'unit', 'bus', 'load' and 'line', as in line = [7, 8].")
+        if self.circuit is not None and self.line is None:
+            raise ValueError("'circuit' goes with 'line'.")
+        if ALL_UNITS in (names := self.unit or self.load or ()) and len(names) > 1:
+            raise ValueError("'all' stands alone, and not in a list.")
+        return self
+
+
 class Scenario(Table):
     format: Whole = FORMAT
     case: CaseKey
@@ -64,6 +116,7 @@ class Scenario(Table):
     reactive_limits: bool = False  # start from the power flow with the units' Mvar limits
     units: dict[Word, dict[str, Any]] = Field(default_factory=dict)
     loads: dict[int, BusLoad] = Field(default_factory=dict)
+    blocks: dict[Word, BlockTable] = Field(default_factory=dict)
     record: Record = Field(default_factory=Record)
     events: list[Event] = Field(default_factory=list)
 

@@ -1,15 +1,19 @@
 """A scenario joined to its case: every name resolved and every value checked."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fluxsync._errors import InputError, error_context, unknown
 from fluxsync.grid import Case, Load
 from fluxsync.io import load_case
-from fluxsync.scenarios._events import AtUnit
-from fluxsync.scenarios._layout import lay_out
+from fluxsync.scenarios._attachments import Attachment, attachments, demands, network_devices
+from fluxsync.scenarios._devices import Device, NetworkDevice
+from fluxsync.scenarios._events import AtUnit, signals_set
+from fluxsync.scenarios._layout import Demands, lay_out
+from fluxsync.scenarios._sampling import sampling_notes
 from fluxsync.scenarios._schema import ALL_UNITS, SHARED_KEYS, Scenario
+from fluxsync.scenarios._scopes import layered
 from fluxsync.scenarios._units import UnitSetup, built_in_keys, set_up_unit
 from fluxsync.scenarios._unused import unused_settings
 
@@ -30,6 +34,12 @@ class Setup:
     step: float
     notes: tuple[str, ...]
     earlier_circuit: bool = False  # lay it out as release 0.1.0 did, for an FMU from then
+    network: tuple[NetworkDevice, ...] = ()  # the buses and branches that carry blocks
+    demands: Demands = field(default_factory=Demands)
+
+    @property
+    def devices(self) -> tuple[Device, ...]:
+        return (*self.units, *self.network)
 
     def unit(self, name: str) -> UnitSetup:
         for unit in self.units:
@@ -41,20 +51,26 @@ class Setup:
 def set_up(scenario: Scenario, label: str, folder: Path, notes: list[str]) -> Setup:
     with error_context(label):
         case = load_case(scenario.case, folder=folder, reactive_limits=scenario.reactive_limits)
-        units = _units(scenario, case, folder)
+        attached = attachments(scenario.blocks, folder)
+        units = _units(scenario, case, folder, attached)
         case = replace(
             case, generators=tuple(unit.generator for unit in units), loads=_loads(scenario, case)
         )
-        step_ups = lay_out(case, scenario.events).step_ups
-        units = tuple(u if u.name in step_ups else u.behind_added_step_up() for u in units)
+        needs = demands(attached, case)
+        layout = lay_out(case, scenario.events, demands=needs)
+        network = tuple(network_devices(attached, case, layout, notes))
+        units = tuple(u if u.name in layout.step_ups else u.behind_added_step_up() for u in units)
         step = _step(scenario, units)
+        notes += sampling_notes((*units, *network), step)
     notes += unused_settings(scenario, units)
     late = [event for event in scenario.events if event.time > scenario.duration]
     notes += [f"The {e.kind} event at {e.time:g} s comes after the run's end." for e in late]
-    return Setup(scenario, label, case, units, step, tuple(notes))
+    return Setup(scenario, label, case, units, step, tuple(notes), network=network, demands=needs)
 
 
-def _units(scenario: Scenario, case: Case, folder: Path) -> tuple[UnitSetup, ...]:
+def _units(
+    scenario: Scenario, case: Case, folder: Path, attached: list[Attachment]
+) -> tuple[UnitSetup, ...]:
     """Set up the generators in service, and those out of service that the scenario names."""
     names = [generator.name.casefold() for generator in case.generators]
     for name in scenario.units:
@@ -63,14 +79,27 @@ def _units(scenario: Scenario, case: Case, folder: Path) -> tuple[UnitSetup, ...
     for_all = scenario.units.get(ALL_UNITS, {})
     shared = scenario.model_dump(include=set(SHARED_KEYS), exclude_none=True)
     named = {*scenario.units, *(e.unit for e in scenario.events if isinstance(e, AtUnit))}
-    sensed = {e.unit for e in scenario.events if isinstance(e, AtUnit) and str(e.kind) == "sensor"}
+    for each in attached:
+        for name in each.table.unit or ():
+            if name not in (*names, ALL_UNITS):
+                raise InputError(f"{each.where}: {unknown('unit', name, [*names, ALL_UNITS])}")
+            named.add(name)
+    signals = [signal for event in scenario.events for signal in signals_set(event)]
     units = tuple(
         set_up_unit(
-            generator, shared | for_all, scenario.units.get(name, {}), folder, name in sensed
+            generator,
+            layered(shared, for_all),
+            scenario.units.get(name, {}),
+            folder,
+            [each for each in attached if {name, ALL_UNITS} & set(each.table.unit or ())],
+            [signal.removeprefix(f"{name}.") for signal in signals],
         )
         for name, generator in zip(names, case.generators, strict=True)
         if generator.in_service or name in named
     )
+    for each in attached:
+        if each.table.unit and not any(unit.block(each.name) for unit in units):
+            raise InputError(f"{each.where}: no unit has all the fields that the block uses.")
     accepted = dict.fromkeys(key for unit in units for key in unit.accepted_keys())
     for key in for_all:
         if key not in accepted and key not in built_in_keys():
@@ -93,10 +122,10 @@ def _loads(scenario: Scenario, case: Case) -> tuple[Load, ...]:
 
 def _step(scenario: Scenario, units: tuple[UnitSetup, ...]) -> float:
     carriers = [
-        unit.control_values.get("carrier_hz", block.defaults["carrier_hz"])
+        unit.value(block, "carrier_hz")
         for unit in units
         for block in unit.blocks
-        if "carrier_hz" in block.defaults
+        if block.scope == "modulator" and "carrier_hz" in block.parameters
     ]
     step = scenario.step or (SWITCHED_STEP if carriers else AVERAGED_STEP)
     if carriers and step * max(carriers) * MIN_STEPS_PER_CARRIER > 1:

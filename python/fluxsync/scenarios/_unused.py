@@ -1,40 +1,41 @@
 """Notes on the settings of a scenario that have no effect on its run."""
 
-import functools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from fluxsync.control._blocks import LAWS, LIMITERS, MODULATORS, built_in
+from fluxsync.control._blocks import Block
 from fluxsync.grid._messages import listed
-from fluxsync.models._kinds import KINDS
+from fluxsync.scenarios._events import signals_set
+from fluxsync.scenarios._parameters import targets
 from fluxsync.scenarios._schema import ALL_UNITS, SHARED_KEYS, Scenario
-from fluxsync.scenarios._units import MVAR_HOLD, UnitSetup
+from fluxsync.scenarios._scopes import chooses, dotted
+from fluxsync.scenarios._units import UnitSetup, slot_keys
 
-# By built-in block: one of its parameters, a value of that, and the keys that this leaves unused.
-SWITCHED_OFF = (
-    ("governor", "governor", False, ("k_pg1", "k_pg2")),
-    ("machine_governor", "governor", False, ("speed_droop",)),
-    ("machine_governor", "prompt_share", 1, ("t_reheat",)),
-    ("machine_exciter", "k_avr", 0, ("t_avr_lead", "t_avr_lag", "t_exciter")),
-    ("vsg", "virtual_damping", 0, ("pll_bandwidth", "pll_range")),
-    *((law, "r_active", 0, ("active_corner",)) for law in ("droop", "vsg", "dvoc")),
-    ("lbfc", "handback_time", 0, ("handback_current", "handback_gain")),
-    ("sensor_errors", "noise", 0, ("noise_seed",)),
-)
-_FOR_A_DEAD_START = ("keep_zero_sequence", "knows_remanence", "soft_start")
+_NOT_DEAD = "has no remanence, and so does not start dead"
 
 
 def unused_settings(scenario: Scenario, units: Sequence[UnitSetup]) -> Iterator[str]:
     """A note on each key that the case or the scenario gives in vain."""
+    misfits = defaultdict(list)
     for unit in units:
         own = scenario.units.get(unit.name.casefold(), {})
-        dropped = [k for k in unit.generator.settings if k not in (*own, *unit.accepted_keys())]
+        accepted = unit.accepted_keys()
+        dropped = {
+            key: value
+            for key, value in dotted(unit.generator.settings).items()
+            if key not in own and (key not in accepted or _is_lost(key, value, unit))
+        }
         for place, keys in ((f"units.{unit.name}.", own), (f"The case's {unit.name}.", dropped)):
             for key in keys:
-                if reason := _why_unused(key, unit, units, scenario):
+                if later := _replacing(key, list(keys)[list(keys).index(key) + 1 :], unit):
+                    yield f"{place}{key} has no effect: {place}{later} replaces it."
+                elif reason := _why_unused(key, keys[key], unit, units, scenario):
                     yield f"{place}{key} has no effect: {unit.name} {reason}."
+        for text in unit.notes:
+            misfits[text].append(unit.name)
+    yield from (f"On {listed('unit', names)}, {text}" for text, names in misfits.items())
     yield from _unused_by_all(scenario, units)
     limits = [
         limit
@@ -60,8 +61,10 @@ def _unused_by_all(scenario: Scenario, units: Sequence[UnitSetup]) -> Iterator[s
     for place, key in places.items():
         names = defaultdict(list)
         for unit in units:
-            own = key in scenario.units.get(unit.name.casefold(), {})
-            reason = "has its own" if own else _why_unused(key, unit, units, scenario)
+            own = scenario.units.get(unit.name.casefold(), {})
+            reason = "has its own"
+            if key not in own and not _replacing(key, list(own), unit):
+                reason = _why_unused(key, for_all.get(key), unit, units, scenario)
             names[reason].append(unit.name)
         if "" not in names:
             reasons = (
@@ -71,26 +74,60 @@ def _unused_by_all(scenario: Scenario, units: Sequence[UnitSetup]) -> Iterator[s
             yield f"{place} has no effect: {'; '.join(reasons)}."
 
 
-def _why_unused(key: str, unit: UnitSetup, units: Sequence[UnitSetup], scenario: Scenario) -> str:
+def why_switched_off(block: Block, name: str, value_of: Callable[[str], Any]) -> str:
+    """The value of another parameter that leaves a block's parameter or input unused, if any."""
+    for (switch, off), names in block.model.unused_if.items():
+        if name in names and off is not None and value_of(switch) == off:
+            return f"has {block.key(switch)} = {str(off).lower()}"
+    return ""
+
+
+def _replacing(key: str, others: Sequence[str], unit: UnitSetup) -> str:
+    """Another spelling, among these, of all that the key sets."""
+    keys = targets(unit.blocks)
+    for slot in unit.kind.slots:
+        if slot.alias and key in (slot.scope, slot.alias):
+            return next((other for other in others if other in (slot.scope, slot.alias)), "")
+    covering = [other for other in others if set(keys.get(other, ())) & set(keys.get(key, ()))]
+    covered = {target for other in covering for target in keys[other]}
+    return covering[-1] if covering and covered >= set(keys[key]) else ""
+
+
+def _is_lost(key: str, value: object, unit: UnitSetup) -> bool:
+    """Whether a slot's key has a parameter's value, as in `governor = false`, that none takes."""
+    slots = (slot for slot in unit.kind.slots if slot.scope == key)
+    return any(not chooses(slot, key, value) for slot in slots) and key not in targets(unit.blocks)
+
+
+def _why_unused(
+    key: str, value: object, unit: UnitSetup, units: Sequence[UnitSetup], scenario: Scenario
+) -> str:
     """What the unit is or does that leaves the key unused; nothing if it uses the key."""
     if key in ("mw", "mvar", "voltage"):
         return _why_not_in_power_flow(key, unit, units)
     if key not in unit.accepted_keys():
         return _why_not_taken(key, unit)
-    if key == "hold_mvar" and not unit.blocks:
-        return "is a source, which has no control"
-    if any(key in map(str.casefold, block.parameters) for block in unit.blocks if block.files):
-        return ""
-    if key in _FOR_A_DEAD_START and unit.inverter and unit.inverter.remanence is None:
-        return "has no remanence, and so does not start dead"
-    if key == "noise_seed" and any(event.kind == "sensor" for event in scenario.events):
-        return ""
-    defaults: Mapping[str, Any] = {b.name: b.defaults for b in unit.blocks if not b.files}
-    for block, switch, off, keys in SWITCHED_OFF:
-        values = {**defaults[block], **unit.control_values} if block in defaults else {}
-        if key in keys and values.get(switch) == off:
-            return f"has {switch} = {str(off).lower()}"
-    return ""
+    if _is_lost(key, value, unit):
+        return f"has no such parameter, and {value!r} names no {key}"
+    if key == "hold_mvar" and all(slot.when != "hold_mvar" for slot in unit.kind.slots):
+        return f"is a {unit.generator.kind}, which has no control"
+    is_live = unit.inverter is not None and unit.inverter.remanence is None
+    if key == "keep_zero_sequence":
+        return _NOT_DEAD if is_live else ""
+    moved = {signal for event in scenario.events for signal in signals_set(event)}
+
+    def why(block: Block, parameter: str) -> str:
+        def value_of(switch: str) -> Any:
+            keys = (block.key(switch), f"{block.scope}.{switch}")
+            is_moved = any(f"{unit.name}.{each}".casefold() in moved for each in keys)
+            return None if is_moved else unit.value(block, switch)
+
+        if is_live and parameter in block.model.unused_if.get(("remanence", None), ()):
+            return _NOT_DEAD
+        return why_switched_off(block, parameter, value_of)
+
+    reasons = [why(*target) for target in targets(unit.blocks).get(key, ())]
+    return reasons[0] if reasons and all(reasons) else ""
 
 
 def _why_not_in_power_flow(key: str, unit: UnitSetup, units: Sequence[UnitSetup]) -> str:
@@ -112,24 +149,10 @@ def _why_not_in_power_flow(key: str, unit: UnitSetup, units: Sequence[UnitSetup]
 
 
 def _why_not_taken(key: str, unit: UnitSetup) -> str:
-    if key in built_in(MVAR_HOLD).parameters and unit.blocks:
-        return "runs without hold_mvar"
-    if unit.inverter:
-        for choice, keys in _keys_by_choice().items():
-            if key in keys:
-                return f'has {choice} = "{getattr(unit.inverter, choice)}"'
+    for slot in unit.kind.slots:
+        if key in slot_keys(slot) or key.startswith(f"{slot.scope}."):
+            if slot.when == "hold_mvar":
+                return "runs without hold_mvar"
+            if choice := unit.choices.get(slot.alias or slot.scope):
+                return f'has {slot.alias or slot.scope} = "{choice}"'
     return f"is a {unit.generator.kind}"
-
-
-@functools.cache
-def _keys_by_choice() -> dict[str, set[str]]:
-    """For `control`, `limiter` and `model`, the parameters that one of their values brings."""
-    choices: dict[str, Mapping[str, str | None]]
-    choices = {"control": LAWS, "limiter": LIMITERS, "model": MODULATORS}
-    of_kinds = {
-        key for kind in KINDS.values() for m in kind.blocks for key in built_in(m).parameters
-    }
-    return {
-        choice: {key for m in modules.values() if m for key in built_in(m).parameters} - of_kinds
-        for choice, modules in choices.items()
-    }

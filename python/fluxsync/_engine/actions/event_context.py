@@ -9,8 +9,9 @@ from fluxsync._assembly.model import Component, Plant
 from fluxsync._engine.signal_access import SignalAccess
 from fluxsync._engine.signals import SignalTable
 from fluxsync._errors import InputError, unknown
-from fluxsync.scenarios import Setup, UnitSetup
 from fluxsync.scenarios import _events as events
+from fluxsync.scenarios._setup import Setup
+from fluxsync.scenarios._units import UnitSetup
 
 RAMP_STEP = 1e-3  # s; ramps and relays act this often
 SAME_TIME = 1e-9  # s
@@ -47,7 +48,7 @@ class EventContext:
     def signal(self, unit: UnitSetup, name: str) -> str:
         """The full name of a unit's signal, if its kind has one that can be set."""
         full = f"{unit.name}.{name}"
-        if full not in self.signals.names() or self.signals.find(full).accepts is None:
+        if full not in self.signals or self.signals.find(full).accepts is None:
             raise InputError(f"{unit.name} is a {unit.generator.kind}, with no {name} to set.")
         return full
 

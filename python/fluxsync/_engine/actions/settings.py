@@ -1,11 +1,14 @@
-"""Changes of a unit's set-points, wind and sensors."""
+"""Changes of a unit's set-points, wind and sensors, and of any signal by its name."""
 
 from collections.abc import Mapping
 
+from annotated_types import MultipleOf
+
 from fluxsync._engine.actions.event_context import Action, EventContext, action
 from fluxsync._engine.actions.ramps import move
+from fluxsync._errors import InputError
 from fluxsync.scenarios import _events as events
-from fluxsync.scenarios._units import checked
+from fluxsync.scenarios._parameters import checked
 
 
 @action.register
@@ -22,6 +25,21 @@ def _wind(event: events.Wind, context: EventContext) -> Action:
 @action.register
 def _sensor(event: events.Sensor, context: EventContext) -> Action:
     return move(context, event, _targets(event, context, event.errors))
+
+
+@action.register
+def _set_signal(event: events.SetSignal, context: EventContext) -> Action:
+    tap = context.signals.find(event.signal)
+    if tap.accepts is None:
+        raise InputError(f"{tap.name} is not a signal that an event can set.")
+    checked(tap.accepts, event.value, tap.name)
+    if event.ramp and (tap.accepts is bool or _is_whole(tap.accepts)):
+        raise InputError(f"{tap.name} changes in whole steps, and so cannot ramp.")
+    return move(context, event, {tap.name: event.value}, event.ramp)
+
+
+def _is_whole(annotation: object) -> bool:
+    return any(isinstance(each, MultipleOf) for each in getattr(annotation, "__metadata__", ()))
 
 
 def _targets(

@@ -13,6 +13,8 @@ from fluxsync._engine.actions.event_context import (
 from fluxsync._engine.actions.ramps import approach, move
 from fluxsync._engine.signal_access import SignalAccess
 from fluxsync._errors import InputError
+from fluxsync.models._catalogue import kinds
+from fluxsync.models._kind import Kind
 from fluxsync.scenarios import _events as events
 
 
@@ -69,12 +71,18 @@ def _grid_strength(event: events.GridStrength, context: EventContext) -> Action:
     return move(context, event, {f"{_source(event, context)}.scr": event.scr})
 
 
+def _is_source(kind: Kind) -> bool:
+    settable = {signal.name for signal in kind.signals if signal.accepts}
+    return settable >= {"shift", "frequency", "magnitude", "scr"}
+
+
 def _source(event: events.AtUnit, context: EventContext) -> str:
     """The name of the event's unit, which must be a source."""
     unit = context.setup.unit(event.unit)
-    if unit.generator.kind != "source":
+    if not _is_source(unit.kind):
+        fitting = " or ".join(f'"{name}"' for name, kind in kinds().items() if _is_source(kind))
         raise InputError(
-            f'{unit.name} is a {unit.generator.kind}; this event needs a unit of kind "source".'
+            f"{unit.name} is a {unit.generator.kind}; this event needs a unit of kind {fitting}."
         )
     switchings = sorted(
         (other.time, order, other.kind)

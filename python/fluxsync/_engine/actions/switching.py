@@ -6,7 +6,6 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fluxsync._assembly import branches
 from fluxsync._engine.actions.event_context import (
     RAMP_STEP,
     Action,
@@ -16,9 +15,9 @@ from fluxsync._engine.actions.event_context import (
     in_vain,
 )
 from fluxsync._engine.signal_access import SignalAccess
-from fluxsync._engine.wiring import DELTA_LAG
 from fluxsync._errors import InputError
 from fluxsync.control._frames import space_vector
+from fluxsync.grid import _branches as branches
 from fluxsync.grid._messages import branch_name
 from fluxsync.scenarios import _events as events
 
@@ -133,9 +132,8 @@ def _breaker(event: events.Switching, context: EventContext) -> Breaker:
         return _of_branch(event.line, event.circuit, context)
     unit = context.setup.unit(event.unit or "")
     part = context.plant.units[unit.name]
-    near = f"{part.name}.source.e" if unit.generator.kind == "source" else f"{part.name}_v"
-    lead = DELTA_LAG if unit.inverter else 1
-    return Breaker(unit.name, f"{unit.name}.breaker", near, f"bus{part.pins['grid']}_v", lead, 10)
+    near, far = part.variable(unit.kind.own_voltage), f"bus{part.pins['grid']}_v"
+    return Breaker(unit.name, f"{unit.name}.breaker", near, far, unit.kind.lead, 10)
 
 
 def _of_branch(ends: list[int], circuit: str | None, context: EventContext) -> Breaker:

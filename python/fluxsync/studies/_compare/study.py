@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 from fluxsync._errors import InputError
-from fluxsync.control._blocks import LAWS
+from fluxsync.models._catalogue import block_names
 from fluxsync.results import _output as output
 from fluxsync.results._failures import SimulationError, StorageError
 from fluxsync.results._folder_claims import claimed
@@ -16,6 +16,7 @@ from fluxsync.studies._compare.row import ComparisonRow
 from fluxsync.studies._comply.subject import Subject, lift
 
 _FILES = ("compare.csv", "compare.md", "compare.png")
+_FIRST_LAWS = ("nfscm", "avscm", "hardened", "vsg", "droop", "dvoc", "gfl")  # then any other
 _SCENARIO, _UNIT = "single-converter", "wpg1"
 # A limiter acts once a step, and overshoots by that step's travel: 0.06 pu at this one.
 _SHARED = {"limiter": "lbfc", "model": "averaged", "step": 1e-5}
@@ -73,7 +74,9 @@ def _names(controls: Sequence[str | os.PathLike[str]] | None, overrides: Overrid
             raise InputError(f"{key} would give every column one law; choose them with --control.")
     if isinstance(controls, str | os.PathLike):
         controls = [controls]
-    names = list(LAWS if controls is None else dict.fromkeys(os.fspath(c) for c in controls))
+    if controls is None:
+        controls = [*_FIRST_LAWS, *block_names("law")]
+    names = list(dict.fromkeys(os.fspath(control) for control in controls))
     if not names:
         raise InputError("there is no control law to compare.")
     return names

@@ -51,6 +51,9 @@ def scenario(subject: Subject, bench: Bench) -> dict[str, Any]:
         "duration": bench.duration,
         "step": subject.step,
         "units": units | {GRID: grid},
+        "blocks": {
+            name: {**table, "unit": list(members)} for name, table in subject.blocks.items()
+        },
         "record": {"defaults": False, "signals": [*signals, *SIGNALS]},
         "events": list(bench.events),
     }

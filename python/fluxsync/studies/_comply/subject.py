@@ -1,14 +1,13 @@
 """The unit under test, lifted out of its scenario with all its settings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fluxsync._assembly.assemble import assemble
 from fluxsync._errors import InputError, error_context
-from fluxsync.control._files import names_file
 from fluxsync.grid._case import UnitKind
-from fluxsync.models._kinds import KINDS
+from fluxsync.models._catalogue import kind_named
 from fluxsync.scenarios._setup import Setup
 
 
@@ -22,10 +21,11 @@ class Subject:
     frequency: float  # nominal, Hz
     step: float  # s
     settings: Mapping[str, Any]  # its scenario keys, with files by their absolute paths
+    blocks: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # those attached to it
 
     def plant(self, key: str) -> float:
         """A parameter of its plant, given or not."""
-        kind = KINDS[self.kind]
+        kind = kind_named(self.kind)
         default = kind.sized(self.mva).get(key, kind.settings[key].default)
         return float(self.settings.get(key, default))
 
@@ -37,8 +37,8 @@ class Subject:
     def halved(self) -> "Subject":
         """The same unit at half the rating."""
         sized = {
-            key: self.settings[key] * 0.5 ** KINDS[self.kind].scaled.get(key, 1)
-            for key in KINDS[self.kind].sized(self.mva)
+            key: self.settings[key] * 0.5 ** kind_named(self.kind).scaled.get(key, 1)
+            for key in kind_named(self.kind).sized(self.mva)
             if key in self.settings
         }
         return replace(self, mva=self.mva / 2, settings={**self.settings, **sized})
@@ -51,13 +51,15 @@ def lift(setup: Setup, name: str) -> Subject:
         if unit.inverter is None:
             raise InputError(f"{unit.name} is a {unit.generator.kind}; the tests need an inverter.")
         design = assemble(setup).units[unit.name].design
-    settings = unit.inverter.model_dump(include={"control", "limiter", "model"})
-    files = (str(block.files[0].absolute()) for block in unit.blocks if block.files)
-    settings |= {key: next(files) for key in ("control", "limiter") if names_file(settings[key])}
+    settings = unit.control_keys()
     settings |= {key: design[key] for key in ("x_transformer", "r_transformer") if key in design}
-    settings |= {**unit.plant_values, **unit.control_values}
+    settings |= unit.plant_values
     settings.pop("ratio", None)  # a tap suits the voltages of its own grid
+    blocks = {}
+    for block in unit.attached:
+        table = setup.scenario.blocks[block.scope].model_dump(include={"model", "after"})
+        blocks[block.scope] = table | ({"model": str(block.files[0])} if block.files else {})
     generator = unit.generator
     return Subject(
-        unit.name, generator.kind, generator.mva, setup.case.frequency, setup.step, settings
+        unit.name, generator.kind, generator.mva, setup.case.frequency, setup.step, settings, blocks
     )

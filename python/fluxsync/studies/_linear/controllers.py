@@ -1,4 +1,4 @@
-"""The blocks of one unit as a plain function. Nothing else here touches the controllers' memory."""
+"""The blocks of one device as a plain function. Nothing else here touches their memory."""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from fluxsync._engine.controls import ControlSystem, Placed
 from fluxsync._engine.engine import Engine
 from fluxsync._engine.fmu import PlantInstance
 from fluxsync._engine.trial_steps import BlockCopy
-from fluxsync._engine.wiring import Wire, wires
+from fluxsync._engine.wiring import Wire, shared_inputs, wires
 from fluxsync._errors import InputError
 from fluxsync.scenarios._setup import Setup
 from fluxsync.studies._linear.differences import NUDGE
@@ -19,7 +19,7 @@ from fluxsync.studies._linear.sampling import sampled_blocks
 
 
 class Controller:
-    """One unit's blocks, run as plain Python from the same memory every time.
+    """One device's blocks, run as plain Python from the same memory every time.
 
     Readings and commands are per unit of their wires' bases.
     """
@@ -27,7 +27,7 @@ class Controller:
     def __init__(
         self, controls: ControlSystem, placed: Sequence[Placed], joined: list[Wire], step: float
     ) -> None:
-        self.name, self._step = placed[0].unit.name, step
+        self.name, self._step = placed[0].device.name, step
         self._copy = copy = BlockCopy(controls, placed)
         self._blocks = [(each.block, copy.controls.records(each)) for each in copy.controls.placed]
         self.measured = [wire for wire in joined if not wire.is_input]
@@ -76,12 +76,12 @@ def start(setup: Setup, plant: Plant, fmu: PlantInstance) -> tuple[list[Controll
     """Start the FMU. Returns the controllers at time zero, and words that name the sampled ones."""
     controls = Engine(setup, plant, fmu, foreign=False).controls
     controls.states -= setup.step / 2 * controls.last_rates  # back from the first midpoint
-    placed: dict[str, list[Placed]] = {}
-    for each in controls.placed:
-        placed.setdefault(each.unit.name, []).append(each)
-    controllers = [
-        Controller(controls, placed[u.name], list(wires(u, plant.units[u.name], fmu)), setup.step)
-        for u in setup.units
-        if u.blocks
-    ]
+    controllers = []
+    for device in (device for device in setup.devices if device.blocks):
+        component = plant.devices[device.name]
+        joined = list(wires(device, component, fmu))
+        for shared in shared_inputs(device, component, fmu):
+            if shared.is_guarded and shared.tap.accepts is not bool:  # such as a load's power
+                joined.append(shared.wire)
+        controllers.append(Controller(controls, controls.own[device.name], joined, setup.step))
     return controllers, sampled_blocks(controls, setup.step)

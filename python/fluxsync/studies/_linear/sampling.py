@@ -24,7 +24,7 @@ def sampled_blocks(controls: ControlSystem, step: float) -> list[str]:
                     period = copy.clocked_period(pace, _TRIALS)
                     rate = f" at {1 / period:.6g} Hz" if period else ""
                     found.append(
-                        f"{block.files[0]} of {placed.unit.name} is a sampled controller{rate}"
+                        f"{block.files[0]} of {placed.device.name} is a sampled controller{rate}"
                     )
                     break
     return found

@@ -2,36 +2,68 @@
 
 import math
 from dataclasses import replace
+from typing import TypeVar
 
-from fluxsync.control._blocks import Block, built_in
+from fluxsync._errors import InputError
+from fluxsync.control._blocks import Block
+from fluxsync.grid._messages import listed
+from fluxsync.scenarios._devices import Device
 from fluxsync.scenarios._setup import Setup
 from fluxsync.scenarios._units import UnitSetup
 from fluxsync.studies._linear import delay
 
 _DELAY = Block.of(delay, "delay")
+_Device = TypeVar("_Device", bound=Device)
 
 
 def smoothed(setup: Setup) -> tuple[Setup, list[str]]:
     """The same plant with averaged, live units and no sensor errors but delay; and notes on it."""
     notes: list[str] = []
     units = tuple(_smoothed(unit.averaged(), notes) for unit in setup.units)
-    return replace(setup, units=units), notes
+    replaced = [u.name for u in setup.units if (b := u.block("modulator")) and b.files]
+    if replaced:
+        notes.append(f"The averaged modulator replaces that of {listed('unit', replaced)}.")
+    discrete = [
+        f"{device.name}.{block.scope}"
+        for device in setup.devices
+        for block in device.blocks
+        if block.model.events or "breaker" in block.outputs
+    ]
+    if discrete:
+        notes.append(f"The events of {listed('block', discrete)} are taken never to occur.")
+    units = tuple(_continuous(unit, setup.label) for unit in units)
+    network = tuple(_continuous(device, setup.label) for device in setup.network)
+    return replace(setup, units=units, network=network), notes
+
+
+def _continuous(device: _Device, label: str) -> _Device:
+    """The device without the attached blocks that act only by switching, or not at all."""
+    idle = [block for block in device.attached if block.outputs <= {"breaker"}]
+    blocks = tuple(block for block in device.blocks if block not in idle)
+    for block in blocks:
+        if block.period:
+            table = "blocks" if block in device.attached else f"units.{device.name}"
+            raise InputError(
+                f"{label}: {device.name}.{block.scope} is sampled every {block.period:g} s, and "
+                "small-signal studies need continuous blocks. To study it without its hold, set "
+                f"{table}.{block.scope}.sample_period = 0."
+            )
+    return replace(device, blocks=blocks) if idle else device
 
 
 def _smoothed(unit: UnitSetup, notes: list[str]) -> UnitSetup:
     if unit.inverter and unit.inverter.remanence is not None:
         notes.append(f"{unit.name} starts dead, and is taken as energized with its breaker open.")
         unit = replace(unit, keys=unit.keys.model_copy(update={"remanence": None}))
-    errors = built_in("_sensor_errors")
-    if errors not in unit.blocks:
+    if (errors := unit.block("sensor_errors")) is None:
         return unit
-    values = unit.control_values
-    if left := [key for key in ("v_offset", "i_offset", "noise") if values.get(key)]:
+    if left := [key for key in ("v_offset", "i_offset", "noise") if unit.value(errors, key)]:
         notes.append(f"{unit.name} is taken without its sensors' {' and '.join(left)}.")
-    if seconds := values.get("delay"):
+    if seconds := unit.value(errors, "delay"):
         notes.append(
             f"The sensor delay of {unit.name} is a Padé approximant, which holds up to "
             f"{delay.ACCURATE_TO / (math.tau * seconds):.0f} Hz in the phases."
         )
-    blocks = (_DELAY if block is errors else block for block in unit.blocks)
-    return replace(unit, blocks=tuple(b for b in blocks if seconds or b is not _DELAY))
+    pade = _DELAY.placed(errors.scope, 0.0, _DELAY.flat)
+    blocks = (pade if block is errors else block for block in unit.blocks)
+    return replace(unit, blocks=tuple(b for b in blocks if seconds or b is not pade))

@@ -16,8 +16,6 @@ from fluxsync.io._load import builtin_cases
 from fluxsync.scenarios import ScenarioSource
 from fluxsync.scenarios._setup import Setup
 
-_BLOCK_KEYS = ("control", "limiter")
-
 
 @dataclass(frozen=True)
 class Enclosure:
@@ -56,10 +54,11 @@ class Bundle:
     def _renamed(self, rename: Callable[[Enclosure], str]) -> dict[str, Any]:
         names = {file.path: rename(file) for file in self.files if not file.imported}
         scenario = copy.deepcopy(self.scenario)
-        for table in (scenario, *scenario.get("units", {}).values()):
-            for key in ("case", *_BLOCK_KEYS):
-                if isinstance(table.get(key), str):
-                    table[key] = names.get(table[key], table[key])
+        tables = (
+            table for name in ("units", "blocks") for table in scenario.get(name, {}).values()
+        )
+        for table in (scenario, *tables):
+            table.update({k: names.get(v, v) for k, v in table.items() if isinstance(v, str)})
         return scenario
 
 
@@ -80,15 +79,20 @@ class Packer:
         if files:
             scenario["case"] = files[0].path
         units = scenario.setdefault("units", {})
-        for unit in setup.units:
-            for key in _BLOCK_KEYS if unit.inverter else ():
-                if names_file(name := getattr(unit.inverter, key)):
-                    files += (code := self._code(name))
-                    units.setdefault(unit.name.casefold(), {})[key] = code[0].path
-        for table in (scenario, units.get("all", {})):
-            for key in _BLOCK_KEYS:
-                if names_file(table.get(key)):
+        used = {unit.name.casefold(): unit.choices for unit in setup.units}
+        for name, table in (("", scenario), *units.items()):
+            for key in [key for key, value in table.items() if key != "case" and names_file(value)]:
+                if name in ("", "all") or table[key].strip() in used.get(name, {}).values():
                     del table[key]  # the units that use the file now name it themselves
+        for name, choices in used.items():
+            for key, choice in choices.items():
+                if names_file(choice):
+                    files += (code := self._code(choice))
+                    units.setdefault(name, {})[key] = code[0].path
+        for table in scenario.get("blocks", {}).values():
+            if names_file(table["model"]):
+                files += (code := self._code(table["model"].strip()))
+                table["model"] = code[0].path
         return Bundle(scenario, tuple(dict.fromkeys(files)), self._copies.get(label))
 
     def _code(self, name: str) -> list[Enclosure]:

@@ -1,0 +1,144 @@
+"""The events that blocks raise, and the inputs that they share with a scenario's events.
+
+After the blocks of a step, compiled code looks for a state that has left zero and for a command
+that changes the circuit. It then has the loop return at the end of that step. The circuit changes
+only here, in Python, and so always through the engine's switching event.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from fluxsync._engine import user_errors
+from fluxsync._engine.controls import ControlSystem, Placed
+from fluxsync._engine.helper_rows import DOUBLES, INTEGERS, address, compiled_helper
+from fluxsync._engine.wiring import SharedInput
+from fluxsync._errors import InputError
+from fluxsync._text import excerpt
+from fluxsync.results._failures import SimulationError
+from fluxsync.scenarios._parameters import checked
+
+DRIFT = 0.1  # an impedance may drift by this share before the solver's Jacobian is renewed
+_LONGEST_LINE = 200  # characters of a block's text in the log
+
+
+class BlockEvents:
+    """For each shared input, a reserved slot of `controls` holds the value that the plant has."""
+
+    def __init__(self, controls: ControlSystem, shared: Sequence[SharedInput], h: float) -> None:
+        self._controls, self._shared = controls, shared
+        self._numbers = {each.wire.variable: k for k, each in enumerate(shared)}
+        self._fields = np.array([controls.slot(s.device.name, s.wire.field) for s in shared], int)
+        self._applied = controls.reserved + np.arange(len(shared))
+        self._guarded = [k for k, each in enumerate(shared) if each.is_guarded]
+        # For each guarded input: its two slots; its value in the Jacobian, and how far it may go.
+        self._guard_slots = np.array([[self._fields[k], self._applied[k]] for k in self._guarded])
+        self._ranges = np.array([[0.0, _leeway(shared[k], h)] for k in self._guarded])
+        self._events = [(p, state) for p in controls.placed for state in p.block.model.events]
+        self._states = np.array(
+            [p.x + p.states.offset(state) for p, state in self._events], np.int64
+        )
+        self._edges = np.zeros((len(self._events), 2))  # whether each was set, and has been raised
+
+    def smooth_commands(self) -> Iterator[tuple[SharedInput, int]]:
+        """The guarded inputs that may also move between switchings, each with its applied slot."""
+        for k, (_, leeway) in zip(self._guarded, self._ranges, strict=True):
+            if leeway:
+                yield self._shared[k], int(self._applied[k])
+
+    def rows(self) -> list[list[int]]:
+        """What the scheduler must call after the blocks."""
+        watches = (
+            (_guard, self._guard_slots, self._ranges),
+            (_find_edges, self._states, self._edges),
+        )
+        return [
+            [
+                compiled_helper(function, DOUBLES, INTEGERS, DOUBLES, DOUBLES).address,
+                *map(address, (self._controls.memory, slots, numbers, self._controls.alarm)),
+                len(slots),
+            ]
+            for function, slots, numbers in watches
+            if len(slots)
+        ]
+
+    def mirror(self, inputs: Mapping[str, float]) -> None:
+        """Show the blocks that these inputs of the plant have been set."""
+        for variable, value in inputs.items():
+            if (k := self._numbers.get(variable)) is not None:
+                slots = [self._fields[k], self._applied[k]]
+                self._controls.memory[slots] = value / self._shared[k].wire.base
+
+    def jacobian_renewed(self) -> None:
+        if self._guarded:
+            self._ranges[:, 0] = self._controls.memory[self._applied[self._guarded]]
+
+    def handle(
+        self, time: float, log: Callable[[str], None]
+    ) -> Iterator[tuple[SharedInput, float]]:
+        """Run the events that were raised, and give each input that changes with its new value."""
+        self._controls.alarm[0] = 0
+        memory, when = self._controls.memory, f"at t = {time:.6f} s"
+        for k in np.flatnonzero(memory[self._fields] != memory[self._applied]).tolist():
+            each = self._shared[k]
+            if each.is_guarded and each.tap.accepts is bool:
+                writers = [b.scope for b in each.device.blocks if each.wire.field in b.outputs]
+                log(f"{each.device.name}.{' or '.join(writers)} sets {self._change(k)}")
+        for number in np.flatnonzero(self._edges[:, 1]).tolist():
+            placed, state = self._events[number]
+            before = memory[self._fields]
+            text = self._run(placed, state, when)
+            changes = map(self._change, np.flatnonzero(memory[self._fields] != before).tolist())
+            log("; ".join([f"{placed.device.name}.{placed.block.scope} {text}", *changes]))
+        self._edges[:, 1] = 0
+        for k in np.flatnonzero(memory[self._fields] != memory[self._applied]).tolist():
+            each = self._shared[k]
+            if each.is_guarded or not each.is_written:
+                value = float(memory[self._fields[k]]) * each.wire.base
+                try:
+                    checked(each.tap.accepts, value * each.tap.scale, each.tap.name)
+                except InputError as error:
+                    raise SimulationError(f"{when}, a block set {error}") from None
+                yield each, value
+
+    def _change(self, k: int) -> str:
+        each = self._shared[k]
+        value = self._controls.memory[self._fields[k]] * each.wire.base * each.tap.scale
+        return f"{each.wire.field} to {value:g}"
+
+    def _run(self, placed: Placed, state: str, when: str) -> str:
+        try:
+            text = placed.block.model.events[state](*self._controls.records(placed)[:3])
+        except (Exception, SystemExit) as error:
+            cause = user_errors.LocatedError(error, placed.block) if placed.block.files else error
+            raise SimulationError(
+                f"{placed.block.name} of {placed.device.name} raised {cause!r} {when}."
+            ) from error
+        return f"raises {state}" if text is None else excerpt(str(text), _LONGEST_LINE)
+
+
+def _leeway(shared: SharedInput, h: float) -> float:
+    """How far a load may move, for its bus's capacitance, before that is a switching."""
+    stiffness = shared.tap.stiffness
+    return DRIFT / (stiffness * h * shared.wire.base) if stiffness else 0.0
+
+
+def _guard(memory: Any, slots: Any, ranges: Any, alarm: Any, count: int) -> int:
+    for k in range(count):
+        wanted = memory[slots[2 * k]]
+        if wanted >= 0 and math.fabs(wanted - ranges[2 * k]) <= ranges[2 * k + 1]:
+            memory[slots[2 * k + 1]] = wanted
+        else:
+            alarm[0] = 1.0
+    return 0
+
+
+def _find_edges(memory: Any, slots: Any, edges: Any, alarm: Any, count: int) -> int:
+    for k in range(count):
+        is_set = memory[slots[k]] != 0
+        if is_set and not edges[2 * k]:
+            edges[2 * k + 1] = alarm[0] = 1.0
+        edges[2 * k] = is_set
+    return 0

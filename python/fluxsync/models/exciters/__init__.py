@@ -1,0 +1,1 @@
+"""Exciters, which set a generator's field voltage."""

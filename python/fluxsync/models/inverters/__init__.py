@@ -1,0 +1,1 @@
+"""Units with a bridge."""

@@ -1,0 +1,1 @@
+"""Current limiters of inverters, which run after the law."""

@@ -1,0 +1,1 @@
+"""Modulators, which turn the bridge voltage into gate signals."""

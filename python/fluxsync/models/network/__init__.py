@@ -1,0 +1,1 @@
+"""Buses, loads and branches, as their signals and blocks see them."""

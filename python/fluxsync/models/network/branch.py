@@ -1,0 +1,21 @@
+"""A line or a transformer. It has a breaker only if an event or a block switches it."""
+
+from fluxsync.control import Branch
+from fluxsync.models._kind import DeviceKind, PlantSignal, Slot
+
+ALWAYS = (
+    PlantSignal("i", "pu", "Series current"),
+    PlantSignal("breaker", "1", recorded=True, accepts=bool, circuit=True),
+)
+
+KIND = DeviceKind(
+    model="Network.SwitchedLine",  # or a simpler class, where that serves
+    record=Branch,
+    slots=(Slot("sensors", "sensors", "branch-sensors", when="attached"),),
+    signals=(
+        *ALWAYS,
+        PlantSignal("v", "pu", "Voltage at its first bus, if it carries a block", bus="p"),
+        PlantSignal("v_to", "pu", "Voltage at its second bus, if it carries a block", "v", bus="n"),
+    ),
+    wired=("v", "v_to", "i"),
+)

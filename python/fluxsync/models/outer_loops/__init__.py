@@ -1,0 +1,1 @@
+"""Slow loops that move a unit's set-points."""

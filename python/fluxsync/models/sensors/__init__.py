@@ -1,0 +1,1 @@
+"""Sensors, which run before all other blocks of their device."""

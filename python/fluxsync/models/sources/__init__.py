@@ -1,0 +1,1 @@
+"""Equivalents of a grid."""
