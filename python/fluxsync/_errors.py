@@ -1,4 +1,7 @@
-"""The errors that users meet, and the wording they share."""
+"""The errors and warnings that users meet, and helpers for their messages.
+
+`SimulationError` holds a result, so it is in `results._failures`.
+"""
 
 import difflib
 import importlib

@@ -96,7 +96,7 @@ def test_neighbours_that_push_against_each_other_are_limited_one_by_one():
 def test_a_unit_that_absorbs_is_let_go_when_its_neighbour_runs_out():
     # "down" stands on its limit, and must leave it as "up" reaches its own.
     problem = solver._Problem(opposed(mvar_max=5, mvar_min=-300))
-    trials = list(solver._trials(problem, {2: -3.0}, [(1, 0.05)]))
+    trials = list(solver._limits_to_try(problem, {2: -3.0}, [(1, 0.05)]))
     assert trials[:2] == [{2: -3.0, 1: 0.05}, {1: 0.05}]
     assert problem.voltages(trials[0], None) is None
     assert abs(problem.voltages(trials[1], None)[2]) == approx(0.99)

@@ -9,7 +9,7 @@ import pytest
 import fluxsync
 from fluxsync.scenarios._load import load_scenario
 from fluxsync.studies._comply import bench, circuit, criteria, island, jumps, ramps, weak_grid
-from fluxsync.studies._comply.study import carry_out, record
+from fluxsync.studies._comply.study import record, run_test
 from fluxsync.studies._comply.subject import lift
 from fluxsync.studies._comply.trial import Plan
 
@@ -95,7 +95,7 @@ def test_the_dc_voltage_follows_the_k_i_law_at_61_and_59_hz():
 def test_the_papers_gain_trips_on_its_dc_voltage_at_61_hz():
     paper = subject()
     trial = shortened(ramps.plan(paper), 5.75)
-    verdict, recorded = carry_out(paper, Plan([trial]), "embedded")
+    verdict, recorded = run_test(paper, Plan([trial]), "embedded")
     waves, implied = recorded["ramps"], math.sqrt(1 + math.tau / 10)
     assert criteria.final(waves, waves.unit.dc_voltage, 5.75) == pytest.approx(implied, abs=0.02)
     assert values(verdict, "dc_high")[0] > implied
@@ -104,7 +104,7 @@ def test_the_papers_gain_trips_on_its_dc_voltage_at_61_hz():
 
 def test_twins_on_a_droop_share_the_load_by_their_ratings():
     droop = subject("droop", droop=0.03)
-    verdict, recorded = carry_out(droop, Plan([island.trial(island.LIMIT)]), "embedded")
+    verdict, recorded = run_test(droop, Plan([island.trial(island.LIMIT)]), "embedded")
     waves = recorded["limit"]
     # The load is an impedance, and what the twin did not carry is shared two to one.
     load = criteria.final(waves, waves.voltage**2, island.END)
@@ -162,7 +162,7 @@ def test_only_a_battery_is_tested_while_charging():
 
 def test_too_little_wind_fails_the_test_that_needs_full_power():
     becalmed = subject(wind=10)
-    verdict, recorded = carry_out(becalmed, weak_grid.plan(becalmed), "embedded")
+    verdict, recorded = run_test(becalmed, weak_grid.plan(becalmed), "embedded")
     assert not verdict.passed
     assert not recorded
     assert "cannot start" in verdict.notes[0]

@@ -6,19 +6,19 @@ import numpy as np
 import pytest
 
 from fluxsync.studies._reproduce.claims import Claim, Trial
-from fluxsync.studies._reproduce.judges import Figure, Judge
+from fluxsync.studies._reproduce.judges import Judge, Metric
 from fluxsync.studies._reproduce.runs import PHASE_STEP, Evidence, simulate
 from fluxsync.studies._reproduce.verdicts import examine
 from fluxsync.studies._reproduce.waves import Waves
 
-PEAK = Judge((Figure("peak", "pu", 1, most=2), Figure("aside", "", 0)), lambda w: (w["x"][0], 99))
+PEAK = Judge((Metric("peak", "pu", 1, most=2), Metric("aside", "", 0)), lambda w: (w["x"][0], 99))
 
 
 def finding(*peaks, uncounted=()):
     """A claim with a trial for each list of peaks; None stands for a run that diverges."""
     waves, trials = {}, []
     for number, values in enumerate([*peaks, *uncounted], 1):
-        runs = [PHASE_STEP.but({"peak": value}) for value in values]
+        runs = [PHASE_STEP.with_overrides({"peak": value}) for value in values]
         for run, value in zip(runs, values, strict=True):
             waves[run.key] = Waves(np.zeros(1), {"x": np.array([value])}, diverged=value is None)
         trials.append(Trial(f"trial {number}", tuple((r,) for r in runs), number <= len(peaks)))
@@ -60,9 +60,11 @@ def test_the_record_gives_the_figures_behind_the_verdict():
 
 def test_a_run_that_diverges_is_kept_and_the_others_go_on():
     sound = replace(PHASE_STEP, duration=1.0)
-    unstable = sound.but({"units.wpg1.kp_field": 1e9})
+    unstable = sound.with_overrides({"units.wpg1.kp_field": 1e9})
     counts = []
-    evidence = simulate([unstable, sound, sound.but()], "embedded", lambda *n: counts.append(n))
+    evidence = simulate(
+        [unstable, sound, sound.with_overrides()], "embedded", lambda *n: counts.append(n)
+    )
     assert evidence[unstable].diverged
     assert not evidence[sound].diverged
     assert evidence[sound].end == pytest.approx(1.0)

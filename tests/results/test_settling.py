@@ -6,7 +6,7 @@ from results.synthetic import store
 
 from fluxsync.results import _quantities as quantities
 from fluxsync.results._figures import overview
-from fluxsync.results._readable import PowerScale, significant
+from fluxsync.results._number_format import PowerScale, significant
 from fluxsync.results._summary import summarize
 from fluxsync.results._summary_text import format_summary
 

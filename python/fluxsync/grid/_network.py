@@ -59,7 +59,7 @@ class Network:
                 'Every island needs one (role = "slack", or bus type 3).'
             )
 
-    def turn_to_slack(self, angle: NDArray) -> NDArray:
+    def rotation_to_slack(self, angle: NDArray) -> NDArray:
         """Give the rotation of each bus, in radians, that aligns its island with its slack."""
         turn = np.zeros(self._island.max() + 1)
         for row, wanted in self.slack_angle.items():
@@ -68,15 +68,21 @@ class Network:
 
     def linear_angles(self, active_power: NDArray) -> NDArray:
         """Estimate angles in radians from the lossless flow, which honours phase shifts."""
-        return self._spread(self.slack_angle, self._shift, active_power - self._shunt.real)
+        return self._solve_linear(self.slack_angle, self._shift, active_power - self._shunt.real)
 
     def no_load_magnitudes(self, held: Mapping[int, float]) -> NDArray:
         """Estimate magnitudes in pu from those `held` by row, and the taps on the way."""
         logarithms = {row: math.log(magnitude) for row, magnitude in held.items()}
-        return np.exp(self._spread(logarithms, np.log(self._tap), np.zeros(len(self.row))))
+        return np.exp(self._solve_linear(logarithms, np.log(self._tap), np.zeros(len(self.row))))
 
-    def _spread(self, known: Mapping[int, float], steps: NDArray, injection: NDArray) -> NDArray:
-        """Solve the linear network in which each branch first drops its step."""
+    def _solve_linear(
+        self, known: Mapping[int, float], steps: NDArray, injection: NDArray
+    ) -> NDArray:
+        """Solve for a value at each bus, in a linear network with the branches' admittances.
+
+        `known` fixes the values of some rows. `steps` are jumps in series with the branches, such
+        as their phase shifts.
+        """
         from scipy.sparse import csr_matrix, diags
         from scipy.sparse.linalg import spsolve
 

@@ -40,12 +40,12 @@ def find_voltages(
     a nearer one.
     """
     held = {regulation.row: regulation.voltage for regulation in regulations}
-    healthy = _HEALTHY if nearby is None else max(_HEALTHY, _departure(nearby) + 0.05)
+    healthy = _HEALTHY if nearby is None else max(_HEALTHY, _distance_from_1_pu(nearby) + 0.05)
 
     def aligned(guess: NDArray) -> NDArray:
         magnitude, angle = np.abs(guess), np.angle(guess)
         magnitude[list(held)] = list(held.values())
-        angle += network.turn_to_slack(angle)
+        angle += network.rotation_to_slack(angle)
         angle[list(network.slack_angle)] = list(network.slack_angle.values())
         return magnitude * np.exp(1j * angle)
 
@@ -60,7 +60,7 @@ def find_voltages(
             guess = aligned(magnitude * np.exp(1j * network.linear_angles(power)))
             yield equations.iterate(injection, guess, _ITERATIONS)
         if not solutions:
-            yield equations.approach(injection, guess if nearby is None else aligned(nearby))
+            yield equations.solve_in_stages(injection, guess if nearby is None else aligned(nearby))
 
     solutions: list[NDArray] = []
     with warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -68,13 +68,13 @@ def find_voltages(
         for voltage in attempts():
             if voltage is None or np.abs(voltage).min() < 1e-3:  # zero balances an unloaded bus
                 continue
-            if _departure(voltage) < healthy:
+            if _distance_from_1_pu(voltage) < healthy:
                 return voltage
             solutions.append(voltage)
-    return min(solutions, key=_departure, default=None)
+    return min(solutions, key=_distance_from_1_pu, default=None)
 
 
-def _departure(voltage: NDArray) -> float:
+def _distance_from_1_pu(voltage: NDArray) -> float:
     return float(np.abs(np.abs(voltage) - 1).max())
 
 
@@ -86,14 +86,14 @@ class _Equations:
 
         self._admittance = network.admittance
         size = len(network.row)
-        self._turning = np.setdiff1d(np.arange(size), list(network.slack_angle))
-        self._floating = np.setdiff1d(np.arange(size), [each.row for each in regulations])
+        self._free_angles = np.setdiff1d(np.arange(size), list(network.slack_angle))
+        self._free_magnitudes = np.setdiff1d(np.arange(size), [each.row for each in regulations])
         weights, equations, buses = _reactive_equations(size, regulations)
-        shape = len(self._floating), size
+        shape = len(self._free_magnitudes), size
         self._reactive = csr_matrix((weights, (equations, buses)), shape=shape)
         # Very short lines put a floor of rounding error under the mismatch at their ends.
         floor = np.maximum(_TOLERANCE, 4e-15 * (abs(self._admittance) @ np.ones(size)))
-        self._tolerance = np.r_[floor[self._turning], abs(self._reactive) @ floor]
+        self._tolerance = np.r_[floor[self._free_angles], abs(self._reactive) @ floor]
 
     def iterate(self, injection: NDArray, voltage: NDArray, iterations: int) -> NDArray | None:
         """Take Newton steps from `voltage`, and return None unless they converge."""
@@ -101,25 +101,25 @@ class _Equations:
         from scipy.sparse import bmat
         from scipy.sparse.linalg import spsolve
 
-        turning, floating = self._turning, self._floating
+        angles, magnitudes = self._free_angles, self._free_magnitudes
         for _ in range(iterations + 1):
             excess = self._power(voltage) - injection
-            mismatch = np.r_[excess.real[turning], self._reactive @ excess.imag]
+            mismatch = np.r_[excess.real[angles], self._reactive @ excess.imag]
             if (np.abs(mismatch) <= self._tolerance).all():
                 return voltage
             if not np.abs(voltage).max() < _DIVERGED:
                 break
             by_magnitude, by_angle = dSbus_dV(self._admittance, voltage)
-            slope = bmat([[by_angle[:, turning], by_magnitude[:, floating]]], format="csr")
-            jacobian = bmat([[slope.real[turning]], [self._reactive @ slope.imag]], format="csc")
+            slope = bmat([[by_angle[:, angles], by_magnitude[:, magnitudes]]], format="csr")
+            jacobian = bmat([[slope.real[angles]], [self._reactive @ slope.imag]], format="csc")
             step = spsolve(jacobian, -mismatch)
             magnitude, angle = np.abs(voltage), np.angle(voltage)
-            angle[turning] += step[: len(turning)]
-            magnitude[floating] += step[len(turning) :]
+            angle[angles] += step[: len(angles)]
+            magnitude[magnitudes] += step[len(angles) :]
             voltage = magnitude * np.exp(1j * angle)
         return None
 
-    def approach(self, injection: NDArray, voltage: NDArray) -> NDArray | None:
+    def solve_in_stages(self, injection: NDArray, voltage: NDArray) -> NDArray | None:
         """Move in stages from the powers that `voltage` balances to `injection`."""
         start, done, stage = self._power(voltage), 0.0, 0.25
         while done < 1 and stage >= _SHORTEST_STAGE:

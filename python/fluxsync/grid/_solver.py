@@ -12,7 +12,7 @@ from fluxsync.grid._case import Bus, Case, Generator, PowerFlow
 from fluxsync.grid._messages import listed, with_notes
 from fluxsync.grid._network import Network
 from fluxsync.grid._newton import find_voltages
-from fluxsync.grid._stations import (
+from fluxsync.grid._voltage_control import (
     beyond_limits,
     find_stations,
     needlessly_limited,
@@ -100,7 +100,7 @@ def _apply_limits(problem: _Problem, voltage: NDArray) -> tuple[NDArray, dict[in
             return voltage, limited
         releases.update(freed)
         kept = {row: limit for row, limit in limited.items() if row not in freed}
-        for trial in _trials(problem, kept, beyond):
+        for trial in _limits_to_try(problem, kept, beyond):
             let_go = kept.keys() - trial.keys()
             if trial == limited or any(releases[row] >= _RELEASES for row in let_go):
                 continue
@@ -117,7 +117,7 @@ def _apply_limits(problem: _Problem, voltage: NDArray) -> tuple[NDArray, dict[in
                 )
 
 
-def _trials(
+def _limits_to_try(
     problem: _Problem, kept: dict[int, float], beyond: list[tuple[int, float]]
 ) -> Iterator[dict[int, float]]:
     """The sets of limits to try next, for as long as they have no solution.

@@ -39,19 +39,24 @@ def with_stars(
     changed: dict[BranchKey, Branch] = {}
     stars, moves = {}, []
     for bus, legs in _negative_stars(case, switched):
-        x = [leg.x * _referred(leg, bus) for leg in legs]
+        x = [leg.x * _referral_factor(leg, bus) for leg in legs]
         move = _needed_move(x, bus in disturbed)
         moved = f"{branch_name(legs[0])} ({min(move, -x[0]):.2g} of {-x[0]:.2g} pu)"
         x = [x[0] + move, *(other - move for other in x[1:])]
-        if _link(x) * _shunt_admittance(case, bus, legs) > _MAX_LINK_DROP:
+        if _outweighing_link(x) * _shunt_admittance(case, bus, legs) > _MAX_LINK_DROP:
             continue  # no star point has that much, so the leg is a series capacitor
         if move:
             moves.append(moved)
-        legs = [replace(leg, x=new / _referred(leg, bus)) for leg, new in zip(legs, x, strict=True)]
+        legs = [
+            replace(leg, x=new / _referral_factor(leg, bus))
+            for leg, new in zip(legs, x, strict=True)
+        ]
         changed |= {key(leg): leg for leg in legs if move}
         if x[0] < 0:
-            r = [leg.r * _referred(leg, bus) for leg in legs]
-            stars[bus] = Star(frozenset(map(key, legs)), complex(_link(r), _link(x)))
+            r = [leg.r * _referral_factor(leg, bus) for leg in legs]
+            stars[bus] = Star(
+                frozenset(map(key, legs)), complex(_outweighing_link(r), _outweighing_link(x))
+            )
     notes = tuple(case.notes)
     if moves:
         notes += (
@@ -77,9 +82,9 @@ def _negative_stars(
     named = {bus.number for bus in case.buses if bus.name.startswith("star point")}
     taken: set[Branch] = set()
     for bus in sorted(meeting.keys() - used, key=lambda n: (n not in named, -len(meeting[n]), n)):
-        legs = sorted(meeting[bus], key=lambda leg: leg.x * _referred(leg, bus))
+        legs = sorted(meeting[bus], key=lambda leg: leg.x * _referral_factor(leg, bus))
         if _are_windings(legs) and taken.isdisjoint(legs):
-            lowest, second = (leg.x * _referred(leg, bus) for leg in legs[:2])
+            lowest, second = (leg.x * _referral_factor(leg, bus) for leg in legs[:2])
             if lowest < 0 < second + lowest:
                 taken.update(legs)
                 yield bus, legs
@@ -99,13 +104,13 @@ def _shunt_admittance(case: Case, bus: int, legs: Sequence[Branch]) -> float:
     return abs(shunts) / case.base_mva + sum(abs(leg.b) / 2 for leg in legs)
 
 
-def _referred(leg: Branch, star: int) -> float:
+def _referral_factor(leg: Branch, star: int) -> float:
     """The factor that refers a leg's impedance to the star point."""
     return leg.tap**2 if leg.from_bus == star else 1.0
 
 
 def _needed_move(x: Sequence[float], all_of_it: bool) -> float:
-    """How much must pass from the other legs into the first, the negative one."""
+    """The reactance to add to the first leg, which is negative, and to take from the others."""
     lowest, *others = x
     if all_of_it:
         return min(_LEFT_IN_LEG * -lowest, (others[0] + lowest) / 2) - lowest
@@ -114,8 +119,11 @@ def _needed_move(x: Sequence[float], all_of_it: bool) -> float:
     return max(0.0, -lowest - _TIGHTEST_COUPLING * math.sqrt(math.prod(o + lowest for o in others)))
 
 
-def _link(values: Sequence[float]) -> float:
-    """What makes resistances or reactances with one negative value passive; 0 if nothing does."""
+def _outweighing_link(values: Sequence[float]) -> float:
+    """The resistance or reactance from star point to bus that makes these legs passive.
+
+    It is 0 if no leg is negative, or if no such link would help.
+    """
     lowest, *others = sorted(values)
     if not lowest < 0 < others[0]:
         return 0.0

@@ -16,7 +16,7 @@ _TIE_DROP = 1e-6  # pu of voltage across a tie that carries the largest load or 
 _STIFF = 100.0  # the short-circuit ratio of the source that stands for an infinite bus
 
 
-def groups(numbers: Iterable[int], links: Sequence[tuple[int, int]]) -> dict[int, int]:
+def connected_groups(numbers: Iterable[int], links: Sequence[tuple[int, int]]) -> dict[int, int]:
     """Label each of some numbered nodes, with one label for all the nodes that `links` join."""
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import connected_components
@@ -29,7 +29,7 @@ def groups(numbers: Iterable[int], links: Sequence[tuple[int, int]]) -> dict[int
 
 def _joined(case: Case, branches: Iterable[Branch]) -> dict[int, int]:
     links = [(branch.from_bus, branch.to_bus) for branch in branches if branch.in_service]
-    return groups((bus.number for bus in case.buses), links)
+    return connected_groups((bus.number for bus in case.buses), links)
 
 
 def islands(case: Case) -> dict[int, int]:
@@ -135,7 +135,7 @@ def _is_tie(branch: Branch) -> bool:
     return abs(complex(branch.r, branch.x)) < _NO_IMPEDANCE
 
 
-def with_workable_control(case: Case) -> Case:
+def with_consistent_voltage_control(case: Case) -> Case:
     """Let each unit hold a bus that it can reach, and give each node one voltage and one slack.
 
     A node is a bus together with those tied to it without impedance. Its slack unit decides its

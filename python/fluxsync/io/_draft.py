@@ -10,7 +10,7 @@ from fluxsync.grid._checks import check
 from fluxsync.grid._messages import branch_name, listed, with_notes
 from fluxsync.grid._solver import stores_solution
 from fluxsync.io._ratings import with_fitting_ratings
-from fluxsync.io._settling import STORED_GAP, Pending, settle
+from fluxsync.io._voltage_dependent import STORED_GAP, VoltageDependent, fix_voltage_dependent
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Draft:
 
 def finish(draft: Draft, source: Path | str, reactive_limits: bool) -> Case:
     """Turn a draft into a checked case. Only imported data make this solve the power flow."""
-    # Current loads count as their power at 1 pu until they are settled.
+    # Current loads count as their power at 1 pu until the voltages are solved.
     case = replace(draft.case, loads=(*draft.case.loads, *draft.current_loads))
     with with_notes(lambda: case.notes):
         check(case, source)
@@ -38,7 +38,7 @@ def finish(draft: Draft, source: Path | str, reactive_limits: bool) -> Case:
             case = topology.with_slack_units(case, draft.swing_buses)
             check(case, source)
     case = topology.without_dead_buses(case, keep_units=not draft.imported)
-    case = topology.with_short_ties(topology.with_workable_control(case))
+    case = topology.with_short_ties(topology.with_consistent_voltage_control(case))
     if draft.frequency_assumed:
         case = case.noting(
             f"The file gives no frequency, so {case.frequency:g} Hz is assumed. "
@@ -49,7 +49,9 @@ def finish(draft: Draft, source: Path | str, reactive_limits: bool) -> Case:
             case = case.noting(f"The series {word} is negative in {listed('branch', names)}.")
     if not draft.imported:
         return case
-    case, flow = settle(case, Pending(draft.current_loads, draft.compensators), reactive_limits)
+    case, flow = fix_voltage_dependent(
+        case, VoltageDependent(draft.current_loads, draft.compensators), reactive_limits
+    )
     case = case.noting(*fixed_mvar_notes(case, flow))
     added = {unit.name for unit in case.generators} - {unit.name for unit in draft.case.generators}
     case = with_fitting_ratings(case, flow, draft.open_ratings | added, reactive_limits)

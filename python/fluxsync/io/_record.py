@@ -85,7 +85,7 @@ class Record:
             raise self.error(unknown(column, value, choices))
         return value
 
-    def tangent(self, column: str) -> float:
+    def mvar_per_mw(self, column: str) -> float:
         """Reactive over active power at a signed power factor, which is 1 when left out."""
         factor = self.number(column, 1.0)
         if not 1e-3 < abs(factor) <= 1:

@@ -28,8 +28,8 @@ def unit_angles(
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """Times, the degrees that each unit has gained on the nominal rotation, and `more` signals."""
     units, nominal = traces.unit_names(result), traces.nominal_frequency(result)
-    bearings = [_Bearing(_sources(result, unit), nominal) for unit in units]
-    names = ["time", *(name for bearing in bearings for name in bearing.names), *more]
+    trackers = [_AngleTracker(_sources(result, unit), nominal) for unit in units]
+    names = ["time", *(name for tracker in trackers for name in tracker.names), *more]
     jumps = [
         (event["time"], [unit.casefold() for unit in units].index(event["unit"]), event["degrees"])
         for event in traces.events_of(result, "phase_jump")
@@ -38,7 +38,7 @@ def unit_angles(
     for block in result._blocks(names):
         rows = dict(zip(names, np.hstack([previous, block]), strict=True))
         time = rows["time"]
-        turns = np.array([bearing.turns(rows) for bearing in bearings])
+        turns = np.array([tracker.turns(rows) for tracker in trackers])
         for at, row, degrees in jumps:
             turns[row, (time[:-1] <= at) & (at < time[1:])] += math.remainder(degrees, 360) / 360
         angles = reached + 360 * np.cumsum(np.where(np.isfinite(turns), turns, 0.0), axis=1)
@@ -56,12 +56,12 @@ def _sources(result: Result, unit: str) -> list[str]:
         first = result._read(own, 0, 1)
         if all((block == first).all() for block in result._blocks(own)):
             return voltage
-        if control.casefold().endswith(".py") and _misreports(result, unit):
+        if control.casefold().endswith(".py") and _reports_wrong_frequency(result, unit):
             return voltage
     return own or voltage
 
 
-def _misreports(result: Result, unit: str) -> bool:
+def _reports_wrong_frequency(result: Result, unit: str) -> bool:
     """Whether a controller's frequency parts from its terminal voltage's while its power stays.
 
     A voltage or a current that really turned against the terminal would move the power.
@@ -89,7 +89,7 @@ def _misreports(result: Result, unit: str) -> bool:
     return False
 
 
-class _Bearing:
+class _AngleTracker:
     """Follows one unit's angle from block to block."""
 
     def __init__(self, names: list[str], nominal: float) -> None:

@@ -10,31 +10,31 @@ from fluxsync.results._zooms import describe, scenario_events
 _OFFSET_TIME = 0.4  # s; for so long, saturated cores and limiters can keep an oscillation up
 
 
-class Calm(NamedTuple):
+class QuietPeriod(NamedTuple):
     """The last stretch of a run, in which nothing was switched or stepped."""
 
     since: float  # s
-    shaken: bool  # a fault or a dead start has left DC offsets that may not have gone
+    has_dc_offsets: bool  # a fault or a dead start has left DC offsets that may not have gone
     fault: str  # names a fault that is still on
     ramp: str  # names a ramp that is still moving
 
 
-def last_calm(result: Result, end: float, breakers: list[str]) -> Calm:
+def last_quiet_period(result: Result, end: float, breakers: list[str]) -> QuietPeriod:
     """Find it from the events, and from the breakers, which a program may have set."""
     moments = [0.0, *(time for time, _ in result.events), _last_change(result, breakers)]
     fault = ramp = ""
     settings = result.metadata.get("scenario", {}).get("units", {}).values()
-    shaken = end < _OFFSET_TIME and any("remanence" in keys for keys in settings)
+    has_dc_offsets = end < _OFFSET_TIME and any("remanence" in keys for keys in settings)
     for time, events in scenario_events(result).items():
         for event in events if time < end else ():
             over = _ends_at(result, event)
-            shaken |= event["kind"] == "fault" and over > end - _OFFSET_TIME
+            has_dc_offsets |= event["kind"] == "fault" and over > end - _OFFSET_TIME
             moments += [time, over]
             if over >= end and event["kind"] == "fault":
                 fault = describe([event])
             elif over >= end and "duration" not in event:
                 ramp = describe([event])
-    return Calm(max(time for time in moments if time < end), shaken, fault, ramp)
+    return QuietPeriod(max(time for time in moments if time < end), has_dc_offsets, fault, ramp)
 
 
 def _ends_at(result: Result, event: dict[str, Any]) -> float:

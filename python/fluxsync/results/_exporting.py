@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fluxsync._errors import InputError, note, unknown
 from fluxsync._interrupts import interruptible
-from fluxsync.results._formats.comtrade import companion
+from fluxsync.results._formats.comtrade import data_file_of
 from fluxsync.results._formats.comtrade_channels import fault_spans
 from fluxsync.results._reader import Result, UnknownSignalError, open_result
 
@@ -78,7 +78,7 @@ def _comtrade_pair(out: Path) -> list[Path]:
         cfg = out.with_suffix(".CFG" if out.suffix.isupper() else ".cfg")
     else:
         cfg = out.with_name(f"{out.name}.cfg")
-    return [cfg, companion(cfg)]
+    return [cfg, data_file_of(cfg)]
 
 
 def _select(recorded: list[str], patterns: str | Iterable[str] | None) -> list[str]:

@@ -14,7 +14,7 @@ from fluxsync.results._files import check_free, remove_dead_drafts, replaced_tog
 from fluxsync.results._folder_lock import LOCK_NAME, Busy, FolderLock
 
 SIMULATION = "Simulation"
-_tenancies: "weakref.WeakValueDictionary[Path, _Tenancy]" = weakref.WeakValueDictionary()
+_shared_locks: "weakref.WeakValueDictionary[Path, _SharedLock]" = weakref.WeakValueDictionary()
 _guard = threading.RLock()
 
 
@@ -52,39 +52,39 @@ class Claim:
         self._kind, self._thread = kind, threading.current_thread()
         place = Path(os.path.realpath(folder))
         with _guard:
-            if self._rival(place):
+            if self._blocking_work(place):
                 gc.collect()  # it may be a Simulation that only its own cycles refer to
-            if rival := self._rival(place):
-                raise _busy(folder, f"{rival} in this process")
-            tenancy = _tenancies.get(place)
-            if tenancy is None or not tenancy.lock.is_intact():
+            if blocking := self._blocking_work(place):
+                raise _busy(folder, f"{blocking} in this process")
+            shared = _shared_locks.get(place)
+            if shared is None or not shared.lock.is_intact():
                 try:
-                    tenancy = _tenancies[place] = _Tenancy(place, kind)
+                    shared = _shared_locks[place] = _SharedLock(place, kind)
                 except Busy as busy:
                     raise _busy(folder, busy.args[0]) from None
                 except OSError as error:
                     raise write_error(folder / LOCK_NAME, error) from error
-            tenancy.claims.add(self)
-        self._tenancy: _Tenancy | None = tenancy
+            shared.claims.add(self)
+        self._shared: _SharedLock | None = shared
 
     def close(self) -> None:
         with _guard:
-            tenancy, self._tenancy = self._tenancy, None
-            if tenancy:
-                tenancy.claims.discard(self)
-                if not tenancy.claims:
-                    tenancy.end()
+            shared, self._shared = self._shared, None
+            if shared:
+                shared.claims.discard(self)
+                if not shared.claims:
+                    shared.end()
 
-    def _rival(self, place: Path) -> str | None:
-        tenancy = _tenancies.get(place)
-        for other in tenancy.claims if tenancy and tenancy.lock.is_intact() else ():
+    def _blocking_work(self, place: Path) -> str | None:
+        shared = _shared_locks.get(place)
+        for other in shared.claims if shared and shared.lock.is_intact() else ():
             elsewhere = other._thread is not self._thread and other._thread.is_alive()
             if elsewhere or SIMULATION not in (self._kind, other._kind):
                 return other._kind
         return None
 
 
-class _Tenancy:
+class _SharedLock:
     """This process's lock on a folder, and the claims that share it."""
 
     def __init__(self, place: Path, kind: str) -> None:

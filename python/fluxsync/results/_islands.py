@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from fluxsync.grid._topology import groups
+from fluxsync.grid._topology import connected_groups
 from fluxsync.results import _traces as traces
 from fluxsync.results._reader import Result
 
@@ -17,7 +17,7 @@ class Island(NamedTuple):
 
 def joined(nodes: Iterable[int], links: Iterable[Sequence[int]]) -> dict[int, int]:
     """For each node, the lowest node that the links join it to."""
-    labels = groups(sorted(set(nodes)), [(near, far) for near, far in links])
+    labels = connected_groups(sorted(set(nodes)), [(near, far) for near, far in links])
     lowest: dict[int, int] = {}
     return {node: lowest.setdefault(label, node) for node, label in labels.items()}
 

@@ -31,11 +31,11 @@ class Motion:
     fast: Oscillation | None
     slow: Oscillation | None
     spread: float  # half the range of its mean, over the time that must be steady
-    unrest: float  # above 1 if that mean moves too far or too fast
-    blur: float  # what aliased ripple can add to that mean
+    band_use: float  # the share of its band that this mean uses; above 1 it is not steady
+    aliased: float  # what aliased ripple can add to that mean
 
 
-class Gauge:
+class MotionMeter:
     """Measures the last `span` seconds of a run, in which nothing disturbed it."""
 
     def __init__(self, result: Result, end: float, span: float, disturbed: bool) -> None:
@@ -76,16 +76,16 @@ class Gauge:
             interval = (instants[-1] - instants[0]) / (len(rest) - 1)
             background = functools.partial(self._background, interval, fundamentals)
             fast = fast_oscillation(rest, interval, 1 / self._nominal, background)
-        blur = self._ripple.in_cycle_mean(self._interval, fundamentals.mean(), self._nominal)
-        blur *= 1.0 if quantity.is_ac else _FILTERED
-        slow = slow_oscillation(time, mean, RESOLUTION * quantity.band + 2 * blur)
-        noise = max(blur, quantity.band) if self.noisy else blur
+        aliased = self._ripple.in_cycle_mean(self._interval, fundamentals.mean(), self._nominal)
+        aliased *= 1.0 if quantity.is_ac else _FILTERED
+        slow = slow_oscillation(time, mean, RESOLUTION * quantity.band + 2 * aliased)
+        noise = max(aliased, quantity.band) if self.noisy else aliased
         spread, lately = (
             _half_range(mean[min(np.searchsorted(time, self._end - last), len(time) - 2) :], noise)
             for last in (self.steady, self.steady / 2)
         )
-        unrest = max(spread, min(lately, spread) / self._drift) / quantity.band
-        return Motion(quantity, fast, slow, spread, unrest, blur)
+        band_use = max(spread, min(lately, spread) / self._drift) / quantity.band
+        return Motion(quantity, fast, slow, spread, band_use, aliased)
 
     def _background(
         self, interval: float, fundamentals: np.ndarray, spectra: np.ndarray, samples: int
@@ -98,8 +98,8 @@ class Gauge:
         return np.maximum(ripple, _NOISE_PEAK * floor)
 
 
-def _half_range(values: np.ndarray, blur: float) -> float:
-    """Half the range of samples, less the part that a ripple of up to `blur` explains.
+def _half_range(values: np.ndarray, aliased: float) -> float:
+    """Half the range of samples, less the part that a ripple of up to `aliased` explains.
 
     Means over quarters of them have less ripple, and still show a drift that is smaller than it.
     """
@@ -107,4 +107,4 @@ def _half_range(values: np.ndarray, blur: float) -> float:
     quarters = np.array_split(values, min(len(values), 4))
     scatter = 2 * math.sqrt(np.mean(np.diff(values) ** 2) / len(quarters[-1]))
     smoothed = float(np.ptp([quarter.mean() for quarter in quarters])) / 2 * 4 / 3
-    return max(plain - blur, min(plain, smoothed - min(blur, scatter)), 0.0)
+    return max(plain - aliased, min(plain, smoothed - min(aliased, scatter)), 0.0)

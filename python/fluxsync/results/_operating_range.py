@@ -8,8 +8,8 @@ import numpy as np
 
 from fluxsync.results import _traces as traces
 from fluxsync.results._measures import cycle_mean, space_vector, three_phase_magnitude
+from fluxsync.results._number_format import significant
 from fluxsync.results._quantities import NOUNS
-from fluxsync.results._readable import significant
 from fluxsync.results._reader import Result
 
 # Per unit. docs/summary.md gives the reasons.
@@ -21,7 +21,7 @@ _LIVE = 0.5  # pu; a lower voltage does not show the grid's frequency
 
 
 @dataclass(frozen=True)
-class Excess:
+class Violation:
     """A level outside its range."""
 
     name: str  # such as "wpg1.v"
@@ -31,7 +31,7 @@ class Excess:
     returning: bool  # at its present rate, it is back within as long again as it was watched
 
 
-def excesses(result: Result, owners: list[str], since: float) -> Iterator[Excess]:
+def violations(result: Result, owners: list[str], since: float) -> Iterator[Violation]:
     """The levels of units and buses whose means from `since` (s) to the end are out of range."""
     first = min(result._index(since), result._samples - 2)
     nominal, units = traces.nominal_frequency(result), result.metadata.get("units", {})
@@ -44,13 +44,13 @@ def excesses(result: Result, owners: list[str], since: float) -> Iterator[Excess
                 currents if len(currents) == 3 and units[owner].get("kind") != "source" else []
             )
             if (hertz := frequency_of(result, owner, first)) is not None:
-                yield from _beyond(owner, "frequency", nominal, hertz, nominal, _FREQUENCY)
+                yield from _violation(owner, "frequency", nominal, hertz, nominal, _FREQUENCY)
         for stem, names in stems.items():
             if names:
                 initial = float(traces.instantaneous(result._read(names, 0, 1))[0])
                 values = traces.instantaneous(result._read(names, first, result._samples))
                 limits = _LIMITS[stem] if owner in units else _BUS_VOLTAGE
-                yield from _beyond(
+                yield from _violation(
                     owner, stem, initial, values, initial if stem == "vdc" else 1.0, limits
                 )
 
@@ -70,14 +70,14 @@ def frequency_of(result: Result, unit: str, first: int) -> np.ndarray | None:
     return result._read(own, first, result._samples)[0] if own else None
 
 
-def _beyond(
+def _violation(
     owner: str,
     stem: str,
     initial: float,
     values: np.ndarray,
     base: float,
     limits: tuple[float, float],
-) -> Iterator[Excess]:
+) -> Iterator[Violation]:
     noun, symbol = NOUNS[stem]
     low, high = limits
     if initial / base > high - _BESIDE_START / 2:
@@ -93,7 +93,7 @@ def _beyond(
     )
     inwards = np.diff(quarters) * np.sign(limit - level)
     shown, bound = (f"{significant(value * base)} {symbol}" for value in (level, limit))
-    yield Excess(
+    yield Violation(
         f"{owner}.{stem}",
         abs(level - limit),
         f"the {noun} of {owner} is {shown}, {side} {bound}",

@@ -44,9 +44,9 @@ class Oscillation:
 def fast_oscillation(
     values: np.ndarray, interval: float, period: float, background: Background
 ) -> Oscillation:
-    """The oscillation in even samples of what the mean over `period` leaves out.
+    """The oscillation in evenly spaced `values`, from which the mean over `period` was removed.
 
-    It is measured in their second half. The first shows whether something larger came before.
+    It is measured in their second half. The first half shows whether something larger came before.
     """
     shortest = max(round(period / interval), _FEWEST_SAMPLES)
     if len(values) < _PIECES * shortest:

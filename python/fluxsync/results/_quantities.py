@@ -8,7 +8,7 @@ import numpy as np
 
 from fluxsync.results import _traces as traces
 from fluxsync.results._measures import cycle_mean
-from fluxsync.results._readable import PowerScale, significant
+from fluxsync.results._number_format import PowerScale, significant
 from fluxsync.results._reader import Result
 
 BAND = 0.01  # pu either way, within which a quantity counts as steady
@@ -47,8 +47,8 @@ class Quantity:
         return self.trend in traces.AVERAGED
 
     @property
-    def prominence(self) -> tuple[bool, bool]:
-        """A reason names a power or a voltage if it can, and a source only if it must."""
+    def naming_priority(self) -> tuple[bool, bool]:
+        """Sorts the quantities that a verdict could name: units before sources, then P, Q and V."""
         described = self.result.metadata["units"].get(self.owner, {})
         return described.get("kind") != "source", self.is_ac
 
@@ -64,7 +64,7 @@ class Quantity:
         return f"{significant(value * self.base, smallest=0.001)} {symbol}"
 
     def read(self, first: int, detail: int, interval: float) -> tuple[traces.Piece, traces.Piece]:
-        """The mean over each cycle from sample `first`, and from `detail` what it leaves out."""
+        """The one-cycle mean from sample `first` on, and from `detail` the values less it."""
         result, nominal = self.result, traces.nominal_frequency(self.result)
         thinning = max(int(0.25 / (nominal * interval)), 1)
         skipping = math.ceil((result._samples - detail) / _MOST_SAMPLES) or 1

@@ -53,7 +53,7 @@ class Result:
         self._keep_alive: object = None
         self._held: h5py.Dataset | None = None  # the samples, within `_held_open`
         self._held_time: np.ndarray | None = None
-        _visit(self._path, self._load)
+        _read_with_retries(self._path, self._load)
 
     def _load(self, file: h5py.File) -> None:
         _check_format(file, self._path)
@@ -171,9 +171,12 @@ class Result:
 
     def _with_values(self, read: Callable[[h5py.Dataset], _T]) -> _T:
         if (held := self._held) is not None:
-            with interrupt_deferred(), suppress(*_DAMAGE):  # `_visit` will say what is wrong
+            with (
+                interrupt_deferred(),
+                suppress(*_DAMAGE),
+            ):  # `_read_with_retries` will say what is wrong
                 return read(held)
-        return _visit(self._path, lambda file: read(self._values(file)))
+        return _read_with_retries(self._path, lambda file: read(self._values(file)))
 
     def _index(self, time: float) -> int:
         """The first sample at or after `time` (s)."""
@@ -235,7 +238,7 @@ def open_result(path: str | os.PathLike[str]) -> Result:
     return Result(file / RESULT_NAME if os.path.isdir(file) else file)
 
 
-def _visit(path: Path, read: Callable[[h5py.File], _T]) -> _T:
+def _read_with_retries(path: Path, read: Callable[[h5py.File], _T]) -> _T:
     """Open `path` for one `read`, and turn whatever is wrong with the file into an InputError."""
     for _ in range(_ATTEMPTS):
         stamp = _stamp(path)

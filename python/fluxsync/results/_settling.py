@@ -12,13 +12,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from fluxsync.results import _traces as traces
-from fluxsync.results._disturbances import last_calm
+from fluxsync.results._disturbances import last_quiet_period
 from fluxsync.results._islands import Island, Topology
-from fluxsync.results._motion import RESOLUTION, Gauge, Motion
-from fluxsync.results._operating_range import Excess, excesses
+from fluxsync.results._motion import RESOLUTION, Motion, MotionMeter
+from fluxsync.results._number_format import significant
+from fluxsync.results._operating_range import Violation, violations
 from fluxsync.results._oscillation import Oscillation
 from fluxsync.results._quantities import BAND, Quantity, quantities
-from fluxsync.results._readable import significant
 from fluxsync.results._reader import Result, holding_open
 
 Verdict = Literal["settled", "settling", "oscillating", "out_of_range"]
@@ -27,7 +27,7 @@ VERDICTS: tuple[Verdict, ...] = ("settled", "settling", "oscillating", "out_of_r
 _FEWEST_CYCLES = 2  # after the last disturbance, for a verdict on movement
 _FEWEST_SAMPLES = 4
 _LEVEL_TIME = 0.1  # s over which the final levels are taken
-_LONGEST_CALM = 100.0  # s that are looked at; five periods of the slowest swings of a grid
+_LONGEST_QUIET = 100.0  # s that are looked at; five periods of the slowest swings of a grid
 _RESOLVING = 2.5e-4  # s; longer intervals fold the modes of a current loop, at up to 2 kHz
 
 
@@ -72,46 +72,46 @@ def _ending(result: Result) -> Ending:
     topology = Topology(result)
     positions = result._read(topology.breakers, result._samples - 1, result._samples)[:, 0]
     islands = topology.islands(positions)
-    watch = _Watch(result, end, topology.breakers)
+    island_judge = _IslandJudge(result, end, topology.breakers)
     connected = {unit for island in islands for unit in island.units}
     notes = tuple(
-        f"{unit} is disconnected and does not count for settling, but {excess.text}."
+        f"{unit} is disconnected and does not count for settling, but {violation.text}."
         for unit in topology.units
         if unit not in connected and result.metadata["units"][unit].get("kind") != "source"
-        for excess in sorted(watch.excesses([unit]), key=_gravity)[-1:]
-        if excess.runaway
+        for violation in sorted(island_judge.violations([unit]), key=_severity)[-1:]
+        if violation.runaway
     )
     if topology.units and not islands:
         return Ending(Settling("out_of_range", "no unit is connected"), notes=notes)
-    judged = tuple((island.units, watch.judge(island)) for island in islands)
+    judged = tuple((island.units, island_judge.judge(island)) for island in islands)
     nothing = Settling(None, "the result describes no units")
     return Ending(max((found for _, found in judged), key=_rank, default=nothing), judged, notes)
 
 
 def _rank(found: Settling) -> tuple[float, float]:
-    """An island that cannot be judged keeps a run from being settled, and hides nothing worse."""
+    """Sorts verdicts from best to worst. No verdict ranks between settled and settling."""
     return VERDICTS.index(found.verdict) if found.verdict else 0.5, found.size or 0.0
 
 
-def _gravity(excess: Excess) -> tuple[bool, float]:
-    return excess.runaway, excess.size
+def _severity(violation: Violation) -> tuple[bool, float]:
+    return violation.runaway, violation.size
 
 
-class _Watch:
+class _IslandJudge:
     """Judges the islands of one run."""
 
     def __init__(self, result: Result, end: float, breakers: list[str]) -> None:
         self._result, self._end = result, end
         self._nominal, self._interval = traces.nominal_frequency(result), traces.interval(result)
-        self._calm = last_calm(result, end, breakers)
-        self._span = min(end - self._calm.since, _LONGEST_CALM)
-        self._gauge = Gauge(result, end, self._span, disturbed=self._calm.since > 0)
-        self._steady = self._gauge.steady
+        self._quiet = last_quiet_period(result, end, breakers)
+        self._span = min(end - self._quiet.since, _LONGEST_QUIET)
+        self._meter = MotionMeter(result, end, self._span, disturbed=self._quiet.since > 0)
+        self._steady = self._meter.steady
         shortest = max(1 / self._nominal, _FEWEST_SAMPLES * self._interval)
         self._level_time = max(min(self._span / 2, _LEVEL_TIME), shortest)
 
-    def excesses(self, owners: list[str], seconds: float | None = None) -> list[Excess]:
-        return list(excesses(self._result, owners, self._end - (seconds or self._level_time)))
+    def violations(self, owners: list[str], seconds: float | None = None) -> list[Violation]:
+        return list(violations(self._result, owners, self._end - (seconds or self._level_time)))
 
     def judge(self, island: Island) -> Settling:
         watched = [each for unit in island.units for each in quantities(self._result, unit)]
@@ -120,43 +120,43 @@ class _Watch:
         ]
         if not watched:
             return Settling(None, "record the default signals to have it judged")
-        outside = self.excesses([*island.units, *island.buses])
-        if self._calm.fault:
-            during = f"the run ends during the {self._calm.fault.replace(',', ' at')}"
+        outside = self.violations([*island.units, *island.buses])
+        if self._quiet.fault:
+            during = f"the run ends during the {self._quiet.fault.replace(',', ' at')}"
             return _out_of_range(outside, during) if outside else Settling("settling", during)
         shortest = max(_FEWEST_CYCLES / self._nominal, _FEWEST_SAMPLES * self._interval)
         if self._span < shortest:
             return self._too_short(outside)
-        motions = self._gauge.motions(watched, island.units)
+        motions = self._meter.motions(watched, island.units)
         if unsound := [m.quantity for m in motions if not math.isfinite(m.spread)]:
             return Settling("out_of_range", f"{unsound[0]} is not a number", unsound[0].name)
-        if not self._calm.shaken and (lasting := self._lasting(motions)):
+        if not self._quiet.has_dc_offsets and (lasting := self._lasting(motions)):
             # A level that only swings out of its range is part of the oscillation.
-            outside = self.excesses(island.units, max(self._gauge.fast_time, self._level_time))
-            if any(excess.runaway for excess in outside):
+            outside = self.violations(island.units, max(self._meter.fast_time, self._level_time))
+            if any(violation.runaway for violation in outside):
                 return _out_of_range(outside, lasting.reason)
-            remarks = [excess.text for excess in sorted(outside, key=_gravity)[-1:]]
+            remarks = [violation.text for violation in sorted(outside, key=_severity)[-1:]]
             return replace(lasting, reason="; ".join([lasting.reason, *remarks]))
-        if staying := [excess for excess in outside if not excess.returning]:
+        if staying := [violation for violation in outside if not violation.returning]:
             return _out_of_range(staying)
         if outside:
-            worst = max(outside, key=_gravity)
+            worst = max(outside, key=_severity)
             return Settling(
                 "settling", f"{worst.text}, and on its way back", worst.name, worst.size
             )
         return self._moving(motions) or self._at_rest(motions)
 
-    def _too_short(self, outside: list[Excess]) -> Settling:
-        after = " after the last disturbance" if self._calm.since else ""
+    def _too_short(self, outside: list[Violation]) -> Settling:
+        after = " after the last disturbance" if self._quiet.since else ""
         reason = f"only {self._span:.3g} s were recorded{after}, too little to tell"
-        if runaways := [excess for excess in outside if excess.name.endswith(".vdc")]:
+        if runaways := [violation for violation in outside if violation.name.endswith(".vdc")]:
             return _out_of_range(runaways)
         return Settling("settling", "; ".join([reason, *(e.text for e in outside[:1])]))
 
     def _lasting(self, motions: list[Motion]) -> Settling | None:
         """The largest oscillation that does not die away, if it is large enough or grows."""
         moved = max(m.spread / m.quantity.band for m in motions)
-        least = 1.0 if self._gauge.noisy else max(RESOLUTION, moved / 2)  # for one that grows
+        least = 1.0 if self._meter.noisy else max(RESOLUTION, moved / 2)  # for one that grows
         counted = []
         for kind in ("slow", "fast"):
             found = [(m, o) for m in motions if (o := getattr(m, kind))]
@@ -177,20 +177,20 @@ class _Watch:
         if not counted:
             return None
         motion, chosen = max(
-            counted, key=lambda pair: (pair[0].quantity.prominence, pair[1].amplitude)
+            counted, key=lambda pair: (pair[0].quantity.naming_priority, pair[1].amplitude)
         )
         course = "grows" if chosen.course == "growing" else "does not die away"
         return self._oscillates("oscillating", motion.quantity, chosen, f", which {course}")
 
     def _moving(self, motions: list[Motion]) -> Settling | None:
         """The movement that is furthest beyond its band, if any is."""
-        found = [(m.unrest, m, m.slow) for m in motions]
+        found = [(m.band_use, m, m.slow) for m in motions]
         found += [
             (o.amplitude / m.quantity.band, m, o) for m in motions for o in (m.fast, m.slow) if o
         ]
         if not (found := [entry for entry in found if entry[0] > 1]):
             return None
-        _, motion, oscillation = max(found, key=lambda e: (e[1].quantity.prominence, e[0]))
+        _, motion, oscillation = max(found, key=lambda e: (e[1].quantity.naming_priority, e[0]))
         quantity = motion.quantity
         if oscillation and oscillation.course in ("decaying", "unknown"):
             tail = ", which decays" if oscillation.course == "decaying" else ""
@@ -199,18 +199,20 @@ class _Watch:
         return Settling("settling", f"{reason}{self._steady:.3g} s", quantity.name, motion.spread)
 
     def _at_rest(self, motions: list[Motion]) -> Settling:
-        if self._calm.ramp:
-            return Settling("settling", f"the run ends during a ramp ({self._calm.ramp})")
+        if self._quiet.ramp:
+            return Settling("settling", f"the run ends during a ramp ({self._quiet.ramp})")
         sizes = [(max(m.spread, m.fast.amplitude if m.fast else 0.0), m.quantity) for m in motions]
-        size, quantity = max(sizes, key=lambda pair: (pair[1].prominence, pair[0] / pair[1].band))
+        size, quantity = max(
+            sizes, key=lambda pair: (pair[1].naming_priority, pair[0] / pair[1].band)
+        )
         reason = (
             f"the largest movement of the last {self._steady:.3g} s is "
             f"+/-{quantity.show(size)}, in {quantity}"
         )
-        if self._gauge.rippled or self._gauge.noisy:
+        if self._meter.rippled or self._meter.noisy:
             reason += ", ripple and noise aside"
-        if (blur := max(m.blur for m in motions)) > 2 * BAND:
-            reason += f"; aliased ripple could hide an oscillation of {100 * blur:.0f} %"
+        if (aliased := max(m.aliased for m in motions)) > 2 * BAND:
+            reason += f"; aliased ripple could hide an oscillation of {100 * aliased:.0f} %"
         elif not traces.follows_waves(self._result):
             reason += f"; samples {self._interval:.3g} s apart can miss a faster oscillation"
         return Settling("settled", reason, quantity.name, size)
@@ -227,10 +229,10 @@ class _Watch:
         return Settling(verdict, reason, quantity.name, float(found.amplitude), found.frequency)
 
 
-def _out_of_range(outside: list[Excess], remark: str = "") -> Settling:
-    """Name the gravest level, and the gravest one of another kind."""
-    worst, *others = sorted(outside, key=_gravity, reverse=True)
+def _out_of_range(outside: list[Violation], remark: str = "") -> Settling:
+    """Name the most severe violation, and the most severe one of another quantity."""
+    worst, *others = sorted(outside, key=_severity, reverse=True)
     kind = worst.name.rpartition(".")[2]
-    second = [excess.text for excess in others if not excess.name.endswith(f".{kind}")][:1]
+    second = [violation.text for violation in others if not violation.name.endswith(f".{kind}")][:1]
     reason = "; ".join(filter(None, [worst.text, *second, remark]))
     return Settling("out_of_range", reason, worst.name, worst.size)

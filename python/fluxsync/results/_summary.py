@@ -14,7 +14,7 @@ from fluxsync.results._reader import Result, holding_open
 from fluxsync.results._settling import judge_ending
 from fluxsync.results._synchronism import judge
 
-_MISREAD, _MISREAD_CYCLES = 0.1, 6  # Hz, over so many cycles
+_MISMATCH, _MISMATCH_CYCLES = 0.1, 6  # Hz, over so many cycles
 _FINALS: dict[str, traces.Trend] = {
     "p_final": "p",
     "q_final": "q",
@@ -38,7 +38,9 @@ def summarize(result: Result) -> dict[str, Any]:
     steady = [
         unit for names, found in ending.islands if found.verdict == "settled" for unit in names
     ]
-    misread = [note for unit in steady if (note := _misread(result, unit, units[unit]))]
+    mismatches = [
+        note for unit in steady if (note := _frequency_mismatch_note(result, unit, units[unit]))
+    ]
     return {
         "status": result.status,
         "message": result.message,
@@ -52,7 +54,7 @@ def summarize(result: Result) -> dict[str, Any]:
         "compiler_version": metadata.get("compiler_version"),
         "units": units,
         "events": [{"time": time, "text": text} for time, text in result.events],
-        "notes": [*metadata.get("notes", []), *ending.notes, *misread],
+        "notes": [*metadata.get("notes", []), *ending.notes, *mismatches],
     }
 
 
@@ -86,14 +88,14 @@ def _unit(result: Result, unit: str, last_cycle: int) -> dict[str, Any]:
     }
 
 
-def _misread(result: Result, unit: str, figures: dict[str, Any]) -> str:
+def _frequency_mismatch_note(result: Result, unit: str, figures: dict[str, Any]) -> str:
     """A note if a steady controller gives a frequency that its voltage does not have."""
     own, control = figures["frequency_final"], figures["control"] or ""
     if own is None or not (control == "gfl" or control.casefold().endswith(".py")):
         return ""
-    samples = round(_MISREAD_CYCLES / (traces.nominal_frequency(result) * traces.interval(result)))
+    samples = round(_MISMATCH_CYCLES / (traces.nominal_frequency(result) * traces.interval(result)))
     hertz = frequency_of(result, unit, result._samples - max(samples, 2))
-    if hertz is None or not abs(hertz.mean() - own) > _MISREAD:
+    if hertz is None or not abs(hertz.mean() - own) > _MISMATCH:
         return ""
     return (
         f"The controller of {unit} ends at {own:.3f} Hz, but its voltage at {hertz.mean():.3f} Hz."

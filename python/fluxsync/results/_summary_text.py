@@ -5,7 +5,7 @@ from typing import Any
 
 from fluxsync._tables import text_table
 from fluxsync._text import printable
-from fluxsync.results._readable import PowerScale, number, significant
+from fluxsync.results._number_format import PowerScale, number, significant
 
 _POWERS = ("MW", "Mvar")
 _COLUMNS = (  # key, heading, unit, the fewest decimals

@@ -53,12 +53,12 @@ def judge(result: Result) -> Synchronism:
     if not end:
         verdict: Verdict = "lost" if result.status == "diverged" else "undecided"
         return Synchronism(verdict, "no time was recorded", None, None, (np.empty(0), np.empty(0)))
-    if obstacle := _obstacle(result, topology):
-        raise InputError(f"cannot judge synchronism: {obstacle}")
+    if missing := _missing_from_record(result, topology):
+        raise InputError(f"cannot judge synchronism: {missing}")
     losses = [loss for unit in units for loss in _collapse(result, unit)]
     stride = max(result._samples // _TRACE_BINS, 1)
     pieces = []
-    for time, angles, islands in _stretches(result, topology):
+    for time, angles, islands in _unswitched_periods(result, topology):
         swing = np.zeros_like(time)
         for rows in islands:
             own = np.ptp(angles[rows], axis=0)
@@ -86,8 +86,8 @@ def longest_interval(frequency: float) -> float:
     return 1 / (traces.SAMPLES_PER_CYCLE * frequency)
 
 
-def _obstacle(result: Result, topology: Topology) -> str:
-    """What the recording lacks, if anything."""
+def _missing_from_record(result: Result, topology: Topology) -> str:
+    """What the user must record for a verdict; empty if nothing is missing."""
     settings = result.metadata.get("scenario", {}).get("units", {})
     switched = {event.get("unit") for event in traces.events_of(result, "trip", "connect")}
     switched |= {unit for unit, keys in settings.items() if "connected" in keys}
@@ -115,7 +115,7 @@ def _collapse(result: Result, unit: str) -> Iterator[tuple[float, str]]:
             return
 
 
-def _stretches(
+def _unswitched_periods(
     result: Result, topology: Topology
 ) -> Iterator[tuple[np.ndarray, np.ndarray, list[list[int]]]]:
     """Stretches without switching: their times, the angles (degrees), and each island's rows."""
@@ -128,14 +128,14 @@ def _stretches(
             islands = topology.islands(breakers[:, first])
             before, groups = groups, [[numbers[unit] for unit in each.units] for each in islands]
             for group in groups:
-                _rejoin(group, before, angles[:, first], offsets[:, 0])
+                _remove_whole_turns(group, before, angles[:, first], offsets[:, 0])
             yield time[first:stop], angles[:, first:stop] + offsets, groups
 
 
-def _rejoin(
+def _remove_whole_turns(
     group: list[int], before: list[list[int]], angles: np.ndarray, offsets: np.ndarray
 ) -> None:
-    """Take off the whole turns that the parts of an island gained on each other while apart."""
+    """Adjust `offsets` when islands join, so that whole turns gained apart are no pole slip."""
     members, earlier = set(group), {unit for former in before for unit in former}
     parts = [part for former in before if (part := [unit for unit in former if unit in members])]
     parts += [[unit] for unit in group if unit not in earlier]

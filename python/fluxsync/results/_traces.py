@@ -53,7 +53,7 @@ def phases(result: Result, stem: str) -> list[str]:
 
 
 def sources(result: Result, unit: str, trend: Trend) -> list[str]:
-    """The signals that a trend is made from; empty unless all of them were recorded."""
+    """The names of the signals that a trend is made from; empty unless all were recorded."""
     names = [f"{unit}.v_{phase}" for phase in "abc"] if trend == "v" else [f"{unit}.{trend}"]
     return names if all(name in result for name in names) else []
 

@@ -28,7 +28,7 @@ class Transaction(io.RawIOBase):
         self._in_use = self._stored - spare
         self._position = 0
         self._writes: list[tuple[int, bytes]] = []
-        self._refusal: OSError | None = None
+        self._disk_error: OSError | None = None
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         self._position = offset + (0, self._position, self._size)[whence]
@@ -67,35 +67,38 @@ class Transaction(io.RawIOBase):
         """
         length = self._size + spare
         try:
-            if self._refusal:
-                raise self._refusal
+            if self._disk_error:
+                raise self._disk_error
             self._reserve(length)
         except OSError:
             with suppress(OSError):
                 self._file.truncate(self._stored)
             raise
-        for offset, data in sorted(self._writes, key=self._urgency):
+        for offset, data in sorted(self._writes, key=self._write_order):
             self._put(offset, data)
         if self._reserved > length:
             self._file.truncate(length)
 
-    def _urgency(self, write: tuple[int, bytes]) -> int:
-        """What is referred to comes first, so that a kill between two writes does no harm.
+    def _write_order(self, write: tuple[int, bytes]) -> int:
+        """A key that sorts the writes so that a kill between two of them does no harm.
 
-        That is what lies in new space, the superblock with the file's length, and the texts.
+        Data must be on the disk before whatever points to them. So the order is: data in new space,
+        the superblock with the file's length, the heaps of texts, and then the rest.
         """
         offset, data = write
         return [offset >= self._in_use, offset == 0, data.startswith(HEAP), True].index(True)
 
     def _write_through(self, data: memoryview) -> bool:
         start, stop = self._position, self._position + len(data)
-        if self._refusal or any(at < stop and start < at + len(held) for at, held in self._writes):
+        if self._disk_error or any(
+            at < stop and start < at + len(held) for at, held in self._writes
+        ):
             return False
         try:
             self._reserve(start)
             self._put(start, data)
         except OSError as error:
-            self._refusal = error
+            self._disk_error = error
             return False
         self._reserved = max(self._reserved, stop)
         return True

@@ -98,7 +98,7 @@ class Writer:
         """Add rows of [time, signal values...]. A disk that fills up keeps those that fit."""
         if block.ndim != 2 or block.shape[1] != self._width:
             raise ValueError(f"expected rows of {self._width} values, got shape {block.shape}")
-        with self._going_on():
+        with self._unless_failed():
             while len(block):
                 room = self._buffer.room
                 self._buffer.add(block[:room])
@@ -127,15 +127,15 @@ class Writer:
             return
         with interrupt_deferred():
             try:
-                self._catch_up()
+                self._write_waiting()
             finally:
-                self._seal(
+                self._write_ending(
                     *(("failed", str(self._failure)) if self._failure else (status, message))
                 )
 
     def result(self) -> Result:
         """All that has been appended so far."""
-        self._catch_up()
+        self._write_waiting()
         result = Result(self.path)
         if result._id != self._id:
             raise InputError(f"{self.path} has been replaced by another run")
@@ -152,20 +152,20 @@ class Writer:
                 freed = self.path.stat().st_size if overwrite and self.path.exists() else 0
                 if error.errno not in (errno.ENOSPC, errno.EDQUOT) or freed < len(content):
                     raise
-                self._displace(place)
+                self._clear_earlier_result(place)
                 self.path.unlink()
                 draft.write_bytes(content)
             if overwrite:
-                self._displace(place)
+                self._clear_earlier_result(place)
         _unfinished[place] = self
         try:
             return io.FileIO(self.path, "r+")
         except OSError as error:
             raise write_error(self.path, error) from error
 
-    def _seal(self, status: str, message: str) -> None:
+    def _write_ending(self, status: str, message: str) -> None:
         try:
-            with self._changing(spare=0) as file:
+            with self._transaction(spare=0) as file:
                 file["checksums"][:] = self._checksums
                 for name in ("events", "notes"):
                     file[name].attrs[CHECKSUM] = text_checksum(file[name])
@@ -173,18 +173,18 @@ class Writer:
                 # Unlike `modify`, this keeps the old texts, which a kill could leave in use.
                 file.attrs.update(message=_storable(message), status=status)
         except OSError as error:
-            raise self._failure or self._refusal(error) from error
+            raise self._failure or self._storage_error(error) from error
         finally:
             self._file.close()
             self._leave_folder()
 
-    def _displace(self, place: str) -> None:
+    def _clear_earlier_result(self, place: str) -> None:
         """Clear away what belongs to the result that this one replaces."""
         if earlier := _unfinished.get(place):
-            earlier._give_way()
+            earlier._stop_for_later_run()
         remove_report(self.path.parent)
 
-    def _give_way(self) -> None:
+    def _stop_for_later_run(self) -> None:
         """A later run of this process is about to replace the file."""
         if not self._file.closed:
             with interrupt_deferred(), suppress(Exception):
@@ -198,9 +198,9 @@ class Writer:
             self._claim.close()
 
     def _add_row(self, name: str, row: object) -> None:
-        with self._going_on():
+        with self._unless_failed():
             self._wait()
-            with self._changing() as file:
+            with self._transaction() as file:
                 table = file[name]
                 if count := len(table):
                     table[count - 1]  # HDF5 adds a text to a heap that it has read, or starts one
@@ -222,10 +222,10 @@ class Writer:
             self._failure = SimulationError(f"cannot write {self.path}: {error!r}")
             raise
 
-    def _catch_up(self) -> None:
+    def _write_waiting(self) -> None:
         """Write the samples that wait, unless the file takes no more."""
         if not (self._file.closed or self._failure):
-            with self._going_on():
+            with self._unless_failed():
                 self._wait()
                 self._write(self._buffer)
 
@@ -243,7 +243,7 @@ class Writer:
         if stop == self._samples:
             return
         checksums = list(self._checksums)
-        with self._changing() as file:
+        with self._transaction() as file:
             values = file["values"]
             values.resize(stop, axis=1)
             for chunk in buffer.chunks(self._samples, stop):
@@ -256,7 +256,7 @@ class Writer:
         self._samples, self._checksums = stop, checksums
 
     @contextmanager
-    def _going_on(self) -> Iterator[None]:
+    def _unless_failed(self) -> Iterator[None]:
         """After one failed write there is no other, since the record would have a gap."""
         if self._failure:
             raise self._failure
@@ -266,17 +266,17 @@ class Writer:
             try:
                 yield
             except OSError as error:
-                self._failure = self._refusal(error)
+                self._failure = self._storage_error(error)
                 raise self._failure from error
 
     @contextmanager
-    def _changing(self, spare: int = _SPARE_BYTES) -> Iterator[h5py.File]:
+    def _transaction(self, spare: int = _SPARE_BYTES) -> Iterator[h5py.File]:
         changes = Transaction(self._file, _SPARE_BYTES)
         with h5py.File(changes, "r+", libver=_LAYOUT, rdcc_nbytes=0) as file:
             yield file
         changes.commit(spare)
 
-    def _refusal(self, error: OSError) -> StorageError:
+    def _storage_error(self, error: OSError) -> StorageError:
         cause = storage_cause(error) or f"the system refuses: {error.strerror or error}"
         hint = " TMPDIR chooses the folder for temporary files." if self._scratch else ""
         return StorageError(

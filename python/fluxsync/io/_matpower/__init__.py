@@ -4,16 +4,16 @@ from pathlib import Path
 
 from fluxsync._text import read_text
 from fluxsync.grid._messages import with_notes
+from fluxsync.io._builder import CaseBuilder
 from fluxsync.io._draft import Draft
 from fluxsync.io._matpower.binary import read_mat
 from fluxsync.io._matpower.script import read_script
 from fluxsync.io._matpower.tables import NEEDED, add_tables
-from fluxsync.io._typed_buses import Grid
 
 
 def read_matpower(path: Path) -> Draft:
     """Read the fields of the case's struct, and then build the grid from them."""
-    grid = Grid(path)
+    grid = CaseBuilder(path)
     with with_notes(grid.all_notes):
         if path.suffix.casefold() == ".mat":
             fields = read_mat(path)

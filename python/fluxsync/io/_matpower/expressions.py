@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from fluxsync._text import excerpt
 from fluxsync.io._matpower.indexing import select
-from fluxsync.io._matpower.source import STRING, Statement, breaks
-from fluxsync.io._matpower.values import FUNCTIONS, Matrix, Value, sized
+from fluxsync.io._matpower.source import STRING, Statement, count_line_breaks
+from fluxsync.io._matpower.values import FUNCTIONS, Matrix, Value, checked_shape
 from fluxsync.io._record import NUMBER
 
 MAX_STEPS = 500_000
@@ -150,14 +150,14 @@ class Expression:
     def _apply(self, mark: str, operation: np.ufunc, left: Matrix, right: Matrix) -> Matrix:
         a, b = left.array.astype(float), right.array.astype(float)
         if mark == "*" and a.size != 1 != b.size and a.shape[1] == len(b):
-            self.spend(a.size * sized(len(a), b.shape[1])[1])
+            self.spend(a.size * checked_shape(len(a), b.shape[1])[1])
             return self._made(a @ b)
         elementwise = {"*": 1 in (a.size, b.size), "/": b.size == 1, "^": a.size == b.size == 1}
         if not elementwise.get(mark, True):
             raise ValueError(f"{mark} cannot take these matrices; did you mean .{mark}?")
         if any(m != n and 1 not in (m, n) for m, n in zip(a.shape, b.shape, strict=True)):
             raise ValueError(f"the two sides of {mark} differ in size")
-        sized(*np.broadcast_shapes(a.shape, b.shape))
+        checked_shape(*np.broadcast_shapes(a.shape, b.shape))
         result = self._made(operation(a, b))
         result.lines = left.lines if len(left.lines) == len(result.array) else ()
         return result
@@ -172,7 +172,7 @@ class Expression:
             raise ValueError("a range needs single numbers")
         first, *middle, last = (float(part.array.item()) for part in parts)
         step = middle[0] if middle else 1.0
-        (count,) = sized(np.floor((last - first) / step + 1e-10) + 1 if step else 0)
+        (count,) = checked_shape(np.floor((last - first) / step + 1e-10) + 1 if step else 0)
         return self._made(first + step * np.arange(count))
 
     def _signed(self, in_exponent: bool = False) -> Matrix:
@@ -236,7 +236,7 @@ class Expression:
             if self.take(";", "\n"):
                 continue
             start = self._after_blanks()
-            line, counted = line + breaks(self._text[counted:start]), start
+            line, counted = line + count_line_breaks(self._text[counted:start]), start
             here = Statement(self._statement.path, line, "")
             block = self._row(here)
             if block.size and blocks and block.shape[1] != blocks[0].shape[1]:
@@ -245,7 +245,7 @@ class Expression:
             if block.size:
                 blocks.append(block)
                 lines += [line] * len(block)
-                sized(len(lines), block.shape[1])
+                checked_shape(len(lines), block.shape[1])
         self._in_matrix = outer
         return Matrix(self._made(np.vstack(blocks) if blocks else np.zeros((0, 0))).array, lines)
 
@@ -263,7 +263,7 @@ class Expression:
             while not self._text.startswith((";", "\n", "]"), self._after_blanks()):
                 elements.append(self._binary(_ABOVE_RANGE, self._range).array)
                 width += elements[-1].shape[1]
-                sized(len(elements[-1]), width)
+                checked_shape(len(elements[-1]), width)
                 self.take(",")
             if len({len(element) for element in elements if element.size}) > 1:
                 raise ValueError("its parts differ in height")

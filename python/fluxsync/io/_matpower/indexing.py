@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fluxsync.io._matpower.values import sized
+from fluxsync.io._matpower.values import checked_shape
 
 
 def _positions(index: NDArray | None, length: int, may_grow: bool = False) -> NDArray:
@@ -13,7 +13,7 @@ def _positions(index: NDArray | None, length: int, may_grow: bool = False) -> ND
     flat = np.flatnonzero(index.T) + 1.0 if index.dtype == bool else index.T.ravel()
     if not (np.isfinite(flat) & (flat == np.floor(flat)) & (flat >= 1)).all():
         raise ValueError("an index is not a whole number above zero")
-    sized(flat.max(initial=0))
+    checked_shape(flat.max(initial=0))
     if not may_grow and flat.max(initial=0) > length:
         raise ValueError(f"index {flat.max():g} is beyond the size, {length}")
     return flat.astype(int) - 1
@@ -23,7 +23,7 @@ def select(array: NDArray, indices: list[NDArray | None]) -> NDArray:
     """The part of a matrix that one or two indices name."""
     if len(indices) == 2:
         rows, columns = map(_positions, indices, array.shape)
-        sized(len(rows), len(columns))
+        checked_shape(len(rows), len(columns))
         return array[np.ix_(rows, columns)]
     if len(indices) != 1:
         raise ValueError("a matrix takes one or two indices")
@@ -54,10 +54,12 @@ def assigned(array: NDArray, indices: list[NDArray | None], value: NDArray) -> N
         return np.delete(array, _positions(indices[axis], array.shape[axis]), axis)
     lengths = array.shape if array.size else value.shape
     rows, columns = (_positions(i, n, may_grow=True) for i, n in zip(indices, lengths, strict=True))
-    shape = sized(len(rows), len(columns))
+    shape = checked_shape(len(rows), len(columns))
     if value.size != 1 and [n for n in value.shape if n != 1] != [n for n in shape if n != 1]:
         raise ValueError("the two sides of = differ in size")
-    whole = sized(*np.maximum(array.shape, (rows.max(initial=-1) + 1, columns.max(initial=-1) + 1)))
+    whole = checked_shape(
+        *np.maximum(array.shape, (rows.max(initial=-1) + 1, columns.max(initial=-1) + 1))
+    )
     if whole != array.shape:
         array = np.pad(array, [(0, new - old) for new, old in zip(whole, array.shape, strict=True)])
     array[np.ix_(rows, columns)] = value if value.size == 1 else value.reshape(shape)

@@ -102,7 +102,7 @@ class _Script:
         """Apply a body. The result is False once the file has returned."""
         for item in body:
             if isinstance(item, _Block):
-                if not all(self.follow(inner) for inner in self._passes(item)):
+                if not all(self.follow(inner) for inner in self._bodies_to_run(item)):
                     return False
             elif _keyword(item) == "return":
                 return False
@@ -110,7 +110,7 @@ class _Script:
                 self._apply(item)
         return True
 
-    def _passes(self, block: _Block) -> Iterator[list[Statement | _Block]]:
+    def _bodies_to_run(self, block: _Block) -> Iterator[list[Statement | _Block]]:
         """The body of a loop for each of its values, or that of the first true condition."""
         for opener, body in block.arms:
             word = _keyword(opener)

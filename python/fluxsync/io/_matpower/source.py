@@ -65,13 +65,13 @@ def statements(path: Path, source: str) -> Iterator[Statement]:
                 raise InputError(f"{path}, line {line}: brackets are nested too deeply.")
         elif mark in _CLOSERS.values():
             if not expected or expected.pop() != mark:
-                line += breaks(code[start : found.start()])
+                line += count_line_breaks(code[start : found.start()])
                 raise InputError(f"{path}, line {line}: {mark!r} closes no matching bracket.")
         elif mark in (";", ",", "\n") and not expected:
             text = code[start : found.start()]
             if text.strip():
                 yield Statement(path, line, text.strip())
-            start, line = found.end(), line + breaks(text + mark)
+            start, line = found.end(), line + count_line_breaks(text + mark)
     if expected:
         raise InputError(
             f"{path}, line {line}: `{excerpt(code[start:], 20)}` lacks its closing "
@@ -88,6 +88,6 @@ def _without_block_comments(source: str) -> str:
     return "\n".join(lines)
 
 
-def breaks(text: str) -> int:
+def count_line_breaks(text: str) -> int:
     """Count the line breaks of the file that lie in a statement's text."""
     return text.count("\n") + text.count(_CONTINUED)

@@ -7,9 +7,9 @@ from fluxsync._errors import InputError
 from fluxsync._text import excerpt
 from fluxsync.grid._case import Branch, Bus, Generator, Load, Shunt
 from fluxsync.grid._messages import listed, megawatts
+from fluxsync.io._builder import OUT_OF_SERVICE, BusType, CaseBuilder
 from fluxsync.io._matpower.values import Matrix, Value
 from fluxsync.io._record import Record, columns_of
-from fluxsync.io._typed_buses import OUT_OF_SERVICE, BusType, Grid
 
 # The leading columns of each table: those that must be there, and after the bar those that may.
 # The switch and storage tables are extensions by PowerModels.
@@ -28,7 +28,7 @@ _UNMODELLED = {"convdc": "the HVDC converters of a DC grid", "bus3p": "three-pha
 NEEDED = frozenset({*_COLUMNS, *_UNMODELLED})
 
 
-def add_tables(grid: Grid, path: Path, fields: Mapping[str, Value]) -> None:
+def add_tables(grid: CaseBuilder, path: Path, fields: Mapping[str, Value]) -> None:
     """Add the buses first, since all other tables refer to them."""
     for name in ("baseMVA", "bus", "gen", "branch"):
         if name.lower() not in fields:
@@ -69,7 +69,7 @@ def _rows(path: Path, name: str, table: Value) -> Iterator[Record]:
         yield row
 
 
-def _add_buses(grid: Grid, rows: list[Record], labels: Value) -> None:
+def _add_buses(grid: CaseBuilder, rows: list[Record], labels: Value) -> None:
     names = labels if isinstance(labels, list) else []
     for index, row in enumerate(rows):
         name = names[index].strip() if index < len(names) else ""
@@ -82,7 +82,7 @@ def _add_buses(grid: Grid, rows: list[Record], labels: Value) -> None:
         grid.notes.append("mpc.bus_name is not one text for each bus, so labels may be wrong.")
 
 
-def _add_generator(grid: Grid, row: Record) -> None:
+def _add_generator(grid: CaseBuilder, row: Record) -> None:
     grid.add_generator(
         Generator(
             name="",
@@ -100,7 +100,7 @@ def _add_generator(grid: Grid, row: Record) -> None:
     )
 
 
-def _add_branch(grid: Grid, row: Record) -> None:
+def _add_branch(grid: CaseBuilder, row: Record) -> None:
     near, far = grid.bus(row, "F_BUS"), grid.bus(row, "T_BUS")
     grid.add_branch(
         Branch(
@@ -118,13 +118,13 @@ def _add_branch(grid: Grid, row: Record) -> None:
     )
 
 
-def _add_dc_line(grid: Grid, row: Record) -> None:
+def _add_dc_line(grid: CaseBuilder, row: Record) -> None:
     """As in MATPOWER, the far end gets PF less the losses, and each end holds its voltage."""
     name = f"{row.integer('F_BUS')}-{row.integer('T_BUS')}"
     on = row.number("BR_STATUS") > 0
     ends = {end: grid.bus(row, f"{end}_BUS").number for end in "FT"} if on else {}
     if not ends or any(grid.types[bus] == BusType.ISOLATED for bus in ends.values()):
-        grid.remark(OUT_OF_SERVICE, "DC line", name)
+        grid.add_to_note(OUT_OF_SERVICE, "DC line", name)
         return
     sent = row.number("PF")
     if row.text("LOSS1"):
@@ -138,15 +138,15 @@ def _add_dc_line(grid: Grid, row: Record) -> None:
         grid.add_compensator(row, bus, row.positive(f"V{end}", 1.0), limits, mvar=mvar)
 
 
-def _add_switch(grid: Grid, row: Record) -> None:
+def _add_switch(grid: CaseBuilder, row: Record) -> None:
     near, far = grid.bus(row, "F_BUS").number, grid.bus(row, "T_BUS").number
     closed = row.switched_on("STATE") and row.switched_on("STATUS")
     grid.add_branch(Branch(near, far, 0.0, 0.0, circuit="", in_service=closed))
 
 
-def _add_storage(grid: Grid, row: Record) -> None:
+def _add_storage(grid: CaseBuilder, row: Record) -> None:
     bus = grid.bus(row, "BUS").number
     if row.switched_on("STATUS"):
         grid.loads.append(Load(bus, row.number("PS"), row.number("QS")))
         size = f"{bus} ({megawatts(row.number('PS'))})"
-        grid.remark("Storage became a load of the power that it draws: {}.", "bus", size)
+        grid.add_to_note("Storage became a load of the power that it draws: {}.", "bus", size)

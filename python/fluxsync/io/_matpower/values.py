@@ -21,7 +21,7 @@ class Matrix:
 Value = Matrix | str | list[str] | None
 
 
-def sized(*shape: float) -> tuple[int, ...]:
+def checked_shape(*shape: float) -> tuple[int, ...]:
     """Check the shape of a matrix before it is made."""
     if not (np.prod(np.maximum(shape, 1.0)) <= MAX_CELLS):
         raise ValueError(f"a matrix is larger than the limit of {MAX_CELLS:,} numbers")
@@ -31,7 +31,7 @@ def sized(*shape: float) -> tuple[int, ...]:
 def _filled(value: float) -> Callable[..., NDArray]:
     def fill(*lengths: NDArray) -> NDArray:
         rows, columns = np.broadcast_to(np.concatenate(lengths, axis=None), 2)
-        return np.full(sized(rows, columns), value)
+        return np.full(checked_shape(rows, columns), value)
 
     return fill
 
@@ -44,7 +44,7 @@ def _extreme(whole: Callable[..., NDArray], pair: np.ufunc) -> Callable[..., NDA
     def extreme(x: NDArray, y: NDArray | None = None) -> NDArray:
         if y is None:
             return _reduction(whole)(x)
-        sized(*np.broadcast_shapes(x.shape, y.shape))
+        checked_shape(*np.broadcast_shapes(x.shape, y.shape))
         return pair(x, y)
 
     return extreme

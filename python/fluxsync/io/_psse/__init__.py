@@ -4,6 +4,7 @@ from pathlib import Path
 
 from fluxsync._text import read_text
 from fluxsync.grid._messages import with_notes
+from fluxsync.io._builder import CaseBuilder
 from fluxsync.io._draft import Draft
 from fluxsync.io._psse.devices import add_devices
 from fluxsync.io._psse.equipment import add_equipment
@@ -12,12 +13,11 @@ from fluxsync.io._psse.raw import read_raw
 from fluxsync.io._psse.rawx import read_rawx
 from fluxsync.io._psse.substations import split_at_open_switches
 from fluxsync.io._psse.transformers import add_transformers
-from fluxsync.io._typed_buses import Grid
 
 
 def read_psse(path: Path) -> Draft:
     """Read the file's records, and then build the grid from them."""
-    grid = Grid(path)
+    grid = CaseBuilder(path)
     with with_notes(grid.all_notes):
         text = read_text(path, grid.notes)
         is_json = path.suffix.casefold() == ".rawx" or text.lstrip().startswith("{")

@@ -4,13 +4,13 @@ from typing import Any
 
 from fluxsync._text import excerpt
 from fluxsync.grid._case import Branch, Bus, Generator, Load, Shunt
+from fluxsync.io._builder import FIXED_MVAR, OUT_OF_SERVICE, BusType, CaseBuilder
 from fluxsync.io._psse.layouts import Sections
 from fluxsync.io._psse.substations import SOURCE_BUS
 from fluxsync.io._record import Record
-from fluxsync.io._typed_buses import FIXED_MVAR, OUT_OF_SERVICE, BusType, Grid
 
 
-def add_equipment(grid: Grid, sections: Sections) -> None:
+def add_equipment(grid: CaseBuilder, sections: Sections) -> None:
     """Add the buses first, since all other records refer to them."""
     for row in sections["bus"]:
         bus = Bus(row.integer("I"), row.text("NAME"), row.number("BASKV", 0.0))
@@ -30,13 +30,13 @@ def add_equipment(grid: Grid, sections: Sections) -> None:
         _add_switch(grid, row)
     for row in sections["switched shunt"]:
         if _add_shunt(grid, row, "STAT", 0.0, row.number("BINIT", 0.0)):
-            grid.remark("Switched shunts stay at BINIT: {}.", "bus", row.integer("I"))
+            grid.add_to_note("Switched shunts stay at BINIT: {}.", "bus", row.integer("I"))
     for row in sections["area"]:
         if row.integer("ISW", 0):
-            grid.remark("Interchange is not controlled in {}.", "area", row.integer("I"))
+            grid.add_to_note("Interchange is not controlled in {}.", "area", row.integer("I"))
     for row in sections["multi-section line"]:
         ends = f"{row.integer('I')}-{abs(row.integer('J'))}"
-        grid.remark("Each section is a branch of its own in {}.", "multi-section line", ends)
+        grid.add_to_note("Each section is a branch of its own in {}.", "multi-section line", ends)
 
 
 def _identity(row: Record) -> dict[str, Any]:
@@ -44,10 +44,10 @@ def _identity(row: Record) -> dict[str, Any]:
     return {"id": row.text("ID", "1"), "source_bus": row.integer(SOURCE_BUS, 0) or None}
 
 
-def _add_load(grid: Grid, row: Record) -> None:
+def _add_load(grid: CaseBuilder, row: Record) -> None:
     bus = grid.bus(row, "I").number
     if not row.switched_on("STATUS"):
-        grid.remark(OUT_OF_SERVICE, "load", f"{excerpt(row.text('ID', '1'))} at bus {bus}")
+        grid.add_to_note(OUT_OF_SERVICE, "load", f"{excerpt(row.text('ID', '1'))} at bus {bus}")
         return
 
     def part(active: str, reactive: str) -> complex:
@@ -56,27 +56,27 @@ def _add_load(grid: Grid, row: Record) -> None:
     power = part("PL", "QL")
     if row.integer("DGENF", 0) and (generation := part("DGENP", "DGENQ")):
         power -= generation
-        grid.remark("Distributed generation is subtracted from the load of {}.", "bus", bus)
+        grid.add_to_note("Distributed generation is subtracted from the load of {}.", "bus", bus)
     grid.loads.append(Load(bus, power.real, power.imag, **_identity(row)))
     if current := part("IP", "IQ"):
         grid.current_loads.append(Load(bus, current.real, current.imag, **_identity(row)))
         sentence = "Constant-current load became its power at the solved voltage: {}."
-        grid.remark(sentence, "bus", bus)
+        grid.add_to_note(sentence, "bus", bus)
     if admittance := part("YP", "YQ"):  # unlike QL and IQ, YQ is positive when capacitive
         grid.shunts.append(Shunt(bus, admittance.real, admittance.imag))
-        grid.remark("Constant-admittance load became a shunt: {}.", "bus", bus)
+        grid.add_to_note("Constant-admittance load became a shunt: {}.", "bus", bus)
 
 
-def _add_shunt(grid: Grid, row: Record, status: str, mw: float, mvar: float) -> bool:
+def _add_shunt(grid: CaseBuilder, row: Record, status: str, mw: float, mvar: float) -> bool:
     bus = grid.bus(row, "I").number
     if on := row.switched_on(status):
         grid.shunts.append(Shunt(bus, mw, mvar, **_identity(row)))
     else:
-        grid.remark(OUT_OF_SERVICE, "shunt", f"at bus {bus}")
+        grid.add_to_note(OUT_OF_SERVICE, "shunt", f"at bus {bus}")
     return on
 
 
-def _add_generator(grid: Grid, row: Record) -> None:
+def _add_generator(grid: CaseBuilder, row: Record) -> None:
     bus = grid.bus(row, "I")
     bus_type = grid.types[bus.number]
     on = row.switched_on("STAT")
@@ -85,7 +85,7 @@ def _add_generator(grid: Grid, row: Record) -> None:
     # Wind machines may take their reactive limits (2), or a fixed output (3), from a power factor.
     mode = row.code("WMOD", range(5), 0)
     if mode in (2, 3):
-        at_factor = mw * row.tangent("WPF")
+        at_factor = mw * row.mvar_per_mw("WPF")
         low, high = -abs(at_factor), abs(at_factor)
         mvar = at_factor if mode == 3 else mvar
     fixed = (mode == 3 or low == high) and bus_type != BusType.SLACK
@@ -114,18 +114,18 @@ def _add_generator(grid: Grid, row: Record) -> None:
         )
     )
     if on and bus_type == BusType.LOAD:
-        grid.remark("Out of service, being on a bus of type 1: {}.", "generator", name)
+        grid.add_to_note("Out of service, being on a bus of type 1: {}.", "generator", name)
     if on and fixed and bus_type == BusType.GENERATOR:
-        grid.remark(FIXED_MVAR, "generator", name)
+        grid.add_to_note(FIXED_MVAR, "generator", name)
     if on and remote and not fixed:
         sentence = "Regulating another bus in the power flow, but their own in a run: {}."
-        grid.remark(sentence, "generator", name)
+        grid.add_to_note(sentence, "generator", name)
     if row.number("RT", 0.0) or row.number("XT", 0.0):
         sentence = "The step-up transformer in the generator record (RT, XT) is not used: {}."
-        grid.remark(sentence, "generator", name)
+        grid.add_to_note(sentence, "generator", name)
 
 
-def _add_line(grid: Grid, row: Record) -> None:
+def _add_line(grid: CaseBuilder, row: Record) -> None:
     near, far = grid.bus(row, "I").number, grid.bus(row, "J").number
     on = row.switched_on("ST")
     r, x, b = row.number("R", 0.0), row.number("X"), row.number("B", 0.0)
@@ -137,12 +137,12 @@ def _add_line(grid: Grid, row: Record) -> None:
         if shunt:
             grid.shunts.append(Shunt(bus, shunt.real, shunt.imag))
             sentence = "Line-end shunts became bus shunts, which stay when the line trips: {}."
-            grid.remark(sentence, "line", f"{near}-{far}")
+            grid.add_to_note(sentence, "line", f"{near}-{far}")
 
 
-def _add_switch(grid: Grid, row: Record) -> None:
+def _add_switch(grid: CaseBuilder, row: Record) -> None:
     near, far = grid.bus(row, "I").number, grid.bus(row, "J").number
     closed = row.code("STAT", (0, 1, 2), 1) != 0  # 2 is stuck closed
     x = row.number("X", 1e-4)
     grid.add_branch(Branch(near, far, 0.0, x, circuit=row.text("CKT", "1"), in_service=closed))
-    grid.remark("Kept as a short line: {}.", "switching device", f"{near}-{far}")
+    grid.add_to_note("Kept as a short line: {}.", "switching device", f"{near}-{far}")

@@ -9,16 +9,16 @@ import math
 import numpy as np
 
 from fluxsync._text import excerpt
+from fluxsync.io._builder import OUT_OF_SERVICE, BusType, CaseBuilder
 from fluxsync.io._psse.layouts import Sections
 from fluxsync.io._record import Record
-from fluxsync.io._typed_buses import OUT_OF_SERVICE, BusType, Grid
 
 _ROUNDS = 200
 _USUAL_MVAR = 0.5  # drawn for each MW by a line-commutated converter
 _SOLID = 1e-6  # ohms; stands in for a DC link or an earth connection without resistance
 
 
-def add_dc_lines(grid: Grid, sections: Sections) -> None:
+def add_dc_lines(grid: CaseBuilder, sections: Sections) -> None:
     """Add the terminals of each DC line that is not blocked."""
     kinds = (
         ("two-terminal DC line", "converter", "IB", 0, _two_terminal),
@@ -33,7 +33,7 @@ def add_dc_lines(grid: Grid, sections: Sections) -> None:
             )
             buses = [grid.bus(row, column).number for row in converters] if on else []
             if not buses or any(grid.types[bus] == BusType.ISOLATED for bus in buses):
-                grid.remark(OUT_OF_SERVICE, noun, name)
+                grid.add_to_note(OUT_OF_SERVICE, noun, name)
             else:
                 with np.errstate(all="ignore"):  # what overflows does not converge, and is refused
                     grid.add_dc_line(name, list(zip(buses, powers(grid, line), strict=True)))
@@ -47,7 +47,7 @@ def _current(line: Record, power: float, voltage: float, resistance: float) -> f
     return 2 * power / (voltage + math.sqrt(discriminant))
 
 
-def _two_terminal(grid: Grid, line: Record) -> list[complex]:
+def _two_terminal(grid: CaseBuilder, line: Record) -> list[complex]:
     """The schedule holds the inverter's voltage, plus the drop across RCOMP, at VSCHD."""
     order, resistance = line.number("SETVL"), line.number("RDC")
     if not order:
@@ -65,7 +65,7 @@ def _two_terminal(grid: Grid, line: Record) -> list[complex]:
     ]
 
 
-def _bridge_power(grid: Grid, row: Record, voltage: float, current: float) -> complex:
+def _bridge_power(grid: CaseBuilder, row: Record, voltage: float, current: float) -> complex:
     """The MW + j Mvar that a converter draws. An inverter's `current` is negative.
 
     Its firing or extinction angle is the one that gives the DC `voltage` at the file's tap and AC
@@ -79,7 +79,7 @@ def _bridge_power(grid: Grid, row: Record, voltage: float, current: float) -> co
     internal = active / current / bridges if bridges >= 1 else 0.0  # behind its resistance
     if internal <= drop or row.number("EBAS", 0.0) <= 0:
         sentence = f"For want of workable bridge data, {_USUAL_MVAR} Mvar a MW are drawn at {{}}."
-        grid.remark(sentence, "bus", bus.number)
+        grid.add_to_note(sentence, "bus", bus.number)
         return complex(active, _USUAL_MVAR * abs(active))
     valve_kv = abs(bus.stored_voltage or 1) * row.positive("EBAS") * row.positive("TR", 1.0)
     no_load = 3 * math.sqrt(2) / math.pi * valve_kv
@@ -93,14 +93,14 @@ def _bridge_power(grid: Grid, row: Record, voltage: float, current: float) -> co
     end = math.acos(math.cos(start) * (internal - drop) / (internal + drop))  # of the overlap
     if row.number("XCAP", 0.0):
         sentence = "The commutating capacitor (XCAP) is not used, so more Mvar are drawn at {}."
-        grid.remark(sentence, "bus", bus.number)
+        grid.add_to_note(sentence, "bus", bus.number)
     if end - start < 1e-6:
         return complex(active, abs(active) * math.tan(start))
     lag = 2 * (end - start) + math.sin(2 * start) - math.sin(2 * end)
     return complex(active, abs(active) * lag / (math.cos(2 * start) - math.cos(2 * end)))
 
 
-def _voltage_source(grid: Grid, line: Record) -> list[complex]:
+def _voltage_source(grid: CaseBuilder, line: Record) -> list[complex]:
     """One converter holds the DC voltage, and the other the power that it gives to its AC bus."""
     rows = line.parts["VSC"]
     types = [row.code("TYPE", (1, 2)) for row in rows]
@@ -108,7 +108,7 @@ def _voltage_source(grid: Grid, line: Record) -> list[complex]:
         raise line.error("both converters hold the DC voltage (TYPE 1), so none orders the power.")
     if types == [2, 2]:
         sentence = "No converter holds the DC voltage, so each gives its DCSET: {}."
-        grid.remark(sentence, "VSC DC line", repr(excerpt(line.text("NAME"))))
+        grid.add_to_note(sentence, "VSC DC line", repr(excerpt(line.text("NAME"))))
         orders = [(row, -row.number("DCSET")) for row in rows]
         return [complex(mw, _vsc_mvar(grid, row, mw)) for row, mw in orders]
     holder, ordered = rows[types.index(1)], rows[types.index(2)]
@@ -131,17 +131,17 @@ def _voltage_source(grid: Grid, line: Record) -> list[complex]:
     return [complex(drawn[kind], _vsc_mvar(grid, row, drawn[kind])) for row, kind in pairs]
 
 
-def _vsc_mvar(grid: Grid, row: Record, drawn: float) -> float:
+def _vsc_mvar(grid: CaseBuilder, row: Record, drawn: float) -> float:
     """The Mvar drawn at a fixed power factor. A converter that regulates is a compensator."""
     low, high = row.limit("MINQ", -9999.0), row.limit("MAXQ", 9999.0)
     if row.code("MODE", (1, 2), 1) == 2:
-        return -min(max(-drawn * row.tangent("ACSET"), low), high)
+        return -min(max(-drawn * row.mvar_per_mw("ACSET"), low), high)
     bus = grid.bus(row, "IBUS").number
     grid.add_compensator(row, bus, row.number("ACSET", 1.0), (low, high), row.integer("VSREG", 0))
     return 0.0
 
 
-def _multi_terminal(grid: Grid, line: Record) -> list[complex]:
+def _multi_terminal(grid: CaseBuilder, line: Record) -> list[complex]:
     """Solve the DC network, in which one converter on each pole holds its voltage."""
     rows = line.parts["DC converter"]
     conductance, incidence = _dc_network(line)

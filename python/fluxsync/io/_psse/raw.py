@@ -35,7 +35,7 @@ def read_raw(path: Path, text: str, notes: list[str]) -> Sections:
             file.set_version(35)
             remaining = section_order(35)[section_order(35).index("generator") :]
             continue
-        sections[name] = [_continued(file, name, head) for head in file.section(name)]
+        sections[name] = [_continuation_records(file, name, head) for head in file.section(name)]
         file.may_end |= name == ("FACTS device" if file.version == 30 else "switched shunt")
     # The lines that follow a GNE device's first hold only numbers, or only texts.
     sections["GNE device"] = [
@@ -141,7 +141,7 @@ class _Cursor:
         raise InputError(f"{self._path}, line {self._next}: the line is too long for a record.")
 
 
-def _continued(file: _Cursor, section: str, head: Record) -> Record:
+def _continuation_records(file: _Cursor, section: str, head: Record) -> Record:
     """Read the lines that belong to the item which starts with `head`."""
     counts: dict[str, int] = {}
     match section:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from fluxsync._errors import InputError
 from fluxsync._text import excerpt
-from fluxsync.grid._topology import groups
+from fluxsync.grid._topology import connected_groups
+from fluxsync.io._builder import BusType, CaseBuilder
 from fluxsync.io._psse.layouts import Sections
 from fluxsync.io._record import Record
-from fluxsync.io._typed_buses import BusType, Grid
 
 SOURCE_BUS = "source bus"  # a column added to the equipment that moves to a new bus
 
@@ -33,7 +33,7 @@ _DC_LINES = {
 _Terminal = tuple[int, str, str, frozenset[int]]  # its bus, letter, ID, and the item's other buses
 
 
-def split_at_open_switches(grid: Grid, sections: Sections) -> None:
+def split_at_open_switches(grid: CaseBuilder, sections: Sections) -> None:
     """Give a bus of its own to each group of nodes that open switches part from the rest."""
     buses = {row.integer("I"): row for row in sections["bus"]}
     moved: dict[_Terminal, int] = {}
@@ -41,10 +41,10 @@ def split_at_open_switches(grid: Grid, sections: Sections) -> None:
     last = max(buses, default=0)
     for station in sections["substation"]:
         try:
-            parted = list(_parted_groups(station, buses))
+            parted = list(_cut_off_groups(station, buses))
         except InputError:
             sentence = "Buses are taken as listed where the node data cannot be read: {}."
-            grid.remark(sentence, "substation", excerpt(station.text("IS")))
+            grid.add_to_note(sentence, "substation", excerpt(station.text("IS")))
             continue
         for bus, members, terminals in parted:
             last += 1
@@ -56,17 +56,17 @@ def split_at_open_switches(grid: Grid, sections: Sections) -> None:
             moved |= {_terminal(row): last for row in terminals}
             nodes |= {(bus, node): last for node in members}
             sentence = "Added for the parts of buses that open substation switches cut off: {}."
-            grid.remark(sentence, "bus", f"{last} (from {bus})")
+            grid.add_to_note(sentence, "bus", f"{last} (from {bus})")
     if sections["substation"]:
         grid.notes.append("Substation nodes that closed switches join are one bus.")
     if moved:
         _reconnect(sections, moved, nodes)
     for bus, letter, name, _ in moved:
         sentence = "Open substation switches cut off equipment that the file does not list: {}."
-        grid.remark(sentence, "terminal", f"{excerpt(letter)} {excerpt(name)!r} at bus {bus}")
+        grid.add_to_note(sentence, "terminal", f"{excerpt(letter)} {excerpt(name)!r} at bus {bus}")
 
 
-def _parted_groups(
+def _cut_off_groups(
     station: Record, buses: dict[int, Record]
 ) -> Iterator[tuple[int, list[int], list[Record]]]:
     """The bus, nodes and terminals of each group but the one that keeps its bus's number."""
@@ -77,7 +77,7 @@ def _parted_groups(
         for r in station.parts["switch"]
         if r.integer("STATUS", 1)
     )
-    label = groups(nodes, [pair for pair in ends if live.issuperset(pair)])
+    label = connected_groups(nodes, [pair for pair in ends if live.issuperset(pair)])
     by_bus: dict[int, dict[int, list[Record]]] = defaultdict(lambda: defaultdict(list))
     for row in station.parts["terminal"]:
         if (node := row.integer("NI")) not in nodes:

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fluxsync.grid._case import Branch, Bus, Shunt
+from fluxsync.io._builder import OUT_OF_SERVICE, BusType, CaseBuilder
 from fluxsync.io._psse.layouts import Sections
 from fluxsync.io._record import Record
-from fluxsync.io._typed_buses import OUT_OF_SERVICE, BusType, Grid
 
 _OPEN_WINDING = {2: 1, 3: 2, 4: 0}  # STAT -> index of the only winding out of service
 
@@ -25,14 +25,14 @@ class _Winding:
     nominal: float  # the winding's rated voltage, in pu of the bus voltage
 
 
-def add_transformers(grid: Grid, sections: Sections) -> None:
+def add_transformers(grid: CaseBuilder, sections: Sections) -> None:
     """Add each transformer, with its impedance corrected for its tap or phase shift."""
     tables = {row.integer("I"): row.parts["point"] for row in sections["impedance correction"]}
     for head in sections["transformer"]:
         _add_transformer(grid, head, tables)
 
 
-def _add_transformer(grid: Grid, head: Record, tables: dict[int, list[Record]]) -> None:
+def _add_transformer(grid: CaseBuilder, head: Record, tables: dict[int, list[Record]]) -> None:
     (impedances,), rows = head.parts["impedances"], head.parts["winding"]
     buses = [grid.bus(head, column) for column in "IJK"[: len(rows)]]
     windings = [_winding(head, row, bus) for row, bus in zip(rows, buses, strict=True)]
@@ -50,16 +50,18 @@ def _add_transformer(grid: Grid, head: Record, tables: dict[int, list[Record]]) 
         factors = [_correction(grid, winding, tables, name) for winding in windings]
         _add_star(grid, head, _legs(grid, head, impedances, factors), windings, live, name)
     else:
-        grid.remark(OUT_OF_SERVICE, "three-winding transformer", name)
+        grid.add_to_note(OUT_OF_SERVICE, "three-winding transformer", name)
     if any(on and row.integer("COD", 0) > 0 for row, on in zip(rows, live, strict=True)):
-        grid.remark("Automatic taps stay where the file has them: {}.", "transformer", name)
+        grid.add_to_note("Automatic taps stay where the file has them: {}.", "transformer", name)
     if live[0] and (admittance := _magnetising(grid, head, impedances, windings[0])):
         grid.shunts.append(Shunt(buses[0].number, admittance.real, admittance.imag))
-        grid.remark("Magnetising admittance became a shunt at the bus: {}.", "transformer", name)
+        grid.add_to_note(
+            "Magnetising admittance became a shunt at the bus: {}.", "transformer", name
+        )
 
 
 def _correction(
-    grid: Grid, winding: _Winding, tables: dict[int, list[Record]], name: str
+    grid: CaseBuilder, winding: _Winding, tables: dict[int, list[Record]], name: str
 ) -> complex:
     """The factor on a winding's impedance. Beyond the ends of its table, it keeps their value."""
     row = winding.record
@@ -71,7 +73,7 @@ def _correction(
     )
     if not points:
         sentence = "Not corrected, as the file lacks their impedance correction table: {}."
-        grid.remark(sentence, "transformer", f"{name} (table {number})")
+        grid.add_to_note(sentence, "transformer", f"{name} (table {number})")
         return 1
     at, real, imaginary = np.array(points).T
     # A winding's control tells whether its table is one of angles; without any, the range does.
@@ -81,7 +83,7 @@ def _correction(
     factor = complex(np.interp(position, at, real + 1j * imaginary))
     sentence = "Impedances were scaled by their correction tables: {}."
     size = f"{factor:.4g}" if factor.imag else f"{factor.real:.4g}"
-    grid.remark(sentence, "transformer", f"{name} (times {size})")
+    grid.add_to_note(sentence, "transformer", f"{name} (times {size})")
     return factor
 
 
@@ -98,7 +100,7 @@ def _winding(head: Record, record: Record, bus: Bus) -> _Winding:
     return _Winding(record, bus, ratio, nominal)
 
 
-def _leakage(grid: Grid, head: Record, record: Record, pair: str) -> complex:
+def _leakage(grid: CaseBuilder, head: Record, record: Record, pair: str) -> complex:
     """The impedance between a pair of windings, per unit on the system's MVA."""
     code = head.code("CZ", (1, 2, 3), 1)
     r, x = record.number(f"R{pair}", 0.0), record.number(f"X{pair}")
@@ -113,7 +115,7 @@ def _leakage(grid: Grid, head: Record, record: Record, pair: str) -> complex:
     return complex(r, x) * grid.base_mva / mva
 
 
-def _magnetising(grid: Grid, head: Record, impedances: Record, first: _Winding) -> complex:
+def _magnetising(grid: CaseBuilder, head: Record, impedances: Record, first: _Winding) -> complex:
     """The admittance at the first winding's bus, as MW + j Mvar at 1 pu."""
     mag1, mag2 = head.number("MAG1", 0.0), head.number("MAG2", 0.0)
     if head.code("CM", (1, 2), 1) == 1:
@@ -126,7 +128,7 @@ def _magnetising(grid: Grid, head: Record, impedances: Record, first: _Winding) 
 
 
 def _add_pair(
-    grid: Grid, head: Record, leakage: complex, windings: list[_Winding], live: bool
+    grid: CaseBuilder, head: Record, leakage: complex, windings: list[_Winding], live: bool
 ) -> None:
     near, far = windings
     # Moving the second ideal transformer across the impedance leaves one ratio, at the near end.
@@ -134,7 +136,9 @@ def _add_pair(
     _add_leg(grid, head, near, far.bus.number, impedance, near.ratio / far.ratio, live)
 
 
-def _legs(grid: Grid, head: Record, impedances: Record, factors: list[complex]) -> list[complex]:
+def _legs(
+    grid: CaseBuilder, head: Record, impedances: Record, factors: list[complex]
+) -> list[complex]:
     """The impedances of a star. With ZCOD 1, the tables scale those between the windings."""
     pairs = np.array([_leakage(grid, head, impedances, pair) for pair in ("1-2", "2-3", "3-1")])
     before, after = (factors, 1) if head.code("ZCOD", (0, 1), 0) else (1, factors)
@@ -143,7 +147,7 @@ def _legs(grid: Grid, head: Record, impedances: Record, factors: list[complex]) 
 
 
 def _add_star(
-    grid: Grid,
+    grid: CaseBuilder,
     head: Record,
     legs: list[complex],
     windings: list[_Winding],
@@ -154,13 +158,19 @@ def _add_star(
     (impedances,) = head.parts["impedances"]
     stored = impedances.number("VMSTAR", 1.0), impedances.number("ANSTAR", 0.0)
     grid.add_bus(head, star, BusType.LOAD, *stored)
-    grid.remark("Added as star points of transformers: {}.", "bus", f"{star.number} ({name})")
+    grid.add_to_note("Added as star points of transformers: {}.", "bus", f"{star.number} ({name})")
     for winding, leg, on in zip(windings, legs, live, strict=True):
         _add_leg(grid, head, winding, star.number, leg, winding.ratio, on)
 
 
 def _add_leg(
-    grid: Grid, head: Record, near: _Winding, far: int, impedance: complex, tap: float, live: bool
+    grid: CaseBuilder,
+    head: Record,
+    near: _Winding,
+    far: int,
+    impedance: complex,
+    tap: float,
+    live: bool,
 ) -> None:
     grid.add_branch(
         Branch(

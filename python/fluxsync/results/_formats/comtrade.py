@@ -36,7 +36,7 @@ class _Scaling:
     """One count of a time stamp, in microseconds."""
 
 
-def companion(cfg: Path) -> Path:
+def data_file_of(cfg: Path) -> Path:
     """The data file that goes with a configuration file."""
     return cfg.with_suffix(".DAT" if cfg.suffix.isupper() else ".dat")
 
@@ -46,11 +46,11 @@ def write(result: Result, names: Sequence[str], out: Path, overwrite: bool) -> N
         raise InputError(f"{result.path} has no samples, and a COMTRADE record needs at least one")
     channels = Channels(result, names)
     with (
-        replaced_together([out, companion(out)] if overwrite else []),
+        replaced_together([out, data_file_of(out)] if overwrite else []),
         staged(out, overwrite) as cfg,
-        staged(companion(out), overwrite) as dat,
+        staged(data_file_of(out), overwrite) as dat,
     ):
-        scaling = _survey(result, channels)
+        scaling = _find_scaling(result, channels)
         _write_data(result, channels, scaling, dat)
         lines = _configuration(result, channels, scaling)
         cfg.write_bytes("".join(f"{line}\r\n" for line in lines).encode("ascii"))
@@ -72,7 +72,7 @@ def _blocks(result: Result, channels: Channels) -> Iterator[tuple[np.ndarray, ..
         last = time[-1]
 
 
-def _survey(result: Result, channels: Channels) -> _Scaling:
+def _find_scaling(result: Result, channels: Channels) -> _Scaling:
     """Find each channel's finite range, and whether the samples are evenly spaced."""
     count = result._samples
     start, end = (float(result._read(["time"], at, at + 1)[0, 0]) for at in (0, count - 1))

@@ -1,4 +1,4 @@
-"""The work that every controller does. Each function gives some cells of its row."""
+"""The measures by which laws are compared. Each function gives some cells of a law's row."""
 
 from dataclasses import replace
 from functools import partial
@@ -14,7 +14,7 @@ from fluxsync.scenarios._load import load_scenario
 from fluxsync.scenarios._setup import AVERAGED_STEP, SWITCHED_STEP
 from fluxsync.studies._comply import bench, circuit
 from fluxsync.studies._comply.bench import CONNECTION, UNIT
-from fluxsync.studies._comply.study import screen
+from fluxsync.studies._comply.study import run_all_tests
 from fluxsync.studies._comply.subject import Subject
 from fluxsync.studies._modes import modes
 from fluxsync.studies._modes.mode import Mode, Modes
@@ -41,7 +41,7 @@ _ENERGIZED = 0.5  # pu at the end; at the start, the remanence alone makes the f
 def compliance(subject: Subject, compiler: str) -> Cells:
     """For each test, whether it is passed, and the first stage that is not."""
     cells: Cells = {}
-    for name, verdict in screen(subject, compiler)[0].tests.items():
+    for name, verdict in run_all_tests(subject, compiler)[0].tests.items():
         stage = next((check.stage for check in verdict.checks if not check.passed), None)
         key = name.replace("-", "_")
         cells |= {key: verdict.passed, f"{key}_fails_at": stage}

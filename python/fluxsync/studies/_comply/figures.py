@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from fluxsync.results._traces import decimate
 from fluxsync.studies._comply import criteria, island, jumps, weak_grid
-from fluxsync.studies._comply.tables import decisive, word
+from fluxsync.studies._comply.tables import decisive_checks, pass_or_fail
 from fluxsync.studies._comply.verdicts import Verdict
 from fluxsync.studies._comply.waves import UnitWaves, Waves
 
@@ -29,9 +29,9 @@ _ROWS = (
 def draw(name: str, title: str, verdict: Verdict, recorded: dict[str, Waves]) -> Figure:
     """A column for each run; beside the phase jumps, their first milliseconds."""
     figure = Figure(figsize=(12, 9), dpi=110, layout="constrained")
-    failed = ", ".join(check.criterion for check in decisive(verdict) if not check.passed)
+    failed = ", ".join(check.criterion for check in decisive_checks(verdict) if not check.passed)
     figure.suptitle(
-        textwrap.fill(f"{title}: {word(verdict.passed)} {failed and f'({failed})'}", 120)
+        textwrap.fill(f"{title}: {pass_or_fail(verdict.passed)} {failed and f'({failed})'}", 120)
     )
     if not recorded:
         figure.text(0.05, 0.5, "\n".join(textwrap.fill(note, 120) for note in verdict.notes))

@@ -51,7 +51,7 @@ def comply(
     """
     subject = lift(load_scenario(scenario, overrides), unit)
     with claimed(out, [*_TABLES, *(f"{name}.png" for name in TESTS)], overwrite):
-        found, recorded = screen(subject, compiler, progress)
+        found, recorded = run_all_tests(subject, compiler, progress)
         if out is not None:
             from fluxsync.studies._comply.figures import draw
 
@@ -63,16 +63,16 @@ def comply(
     return found
 
 
-def screen(
+def run_all_tests(
     subject: Subject, compiler: str, progress: Callable[[float, float], None] | None = None
 ) -> tuple[Compliance, dict[str, dict[str, Waves]]]:
-    """The verdicts, and the waveforms by test and run. A unit that starts nowhere is bad input."""
+    """The verdicts, and the waveforms by test and run. If no run can start, the input is wrong."""
     verdicts: dict[str, Verdict] = {}
     recorded = {}
     for name, test in TESTS.items():
         if progress:
             progress(len(verdicts), len(TESTS))
-        verdicts[name], recorded[name] = carry_out(subject, test.plan(subject), compiler)
+        verdicts[name], recorded[name] = run_test(subject, test.plan(subject), compiler)
     if progress:
         progress(len(TESTS), len(TESTS))
     if not any(recorded.values()):
@@ -80,7 +80,7 @@ def screen(
     return Compliance(verdicts), recorded
 
 
-def carry_out(subject: Subject, plan: Plan, compiler: str) -> tuple[Verdict, dict[str, Waves]]:
+def run_test(subject: Subject, plan: Plan, compiler: str) -> tuple[Verdict, dict[str, Waves]]:
     """Make the runs of one test. A run that cannot start or go on fails it, with the reason."""
     checks, notes, recorded = [], list(plan.notes), {}
     for trial in plan.trials:

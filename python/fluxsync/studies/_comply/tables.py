@@ -14,11 +14,11 @@ FORMAT, VERSION = "fluxsync-comply", 1
 _FIELDS = ("stage", "criterion", "value", "unit", "lower", "upper", "margin", "passed")
 
 
-def word(passed: bool) -> str:
+def pass_or_fail(passed: bool) -> str:
     return "pass" if passed else "FAIL"
 
 
-def decisive(verdict: Verdict) -> list[Check]:
+def decisive_checks(verdict: Verdict) -> list[Check]:
     """For each criterion, its first failure, or else the stage with the least margin."""
     chosen: dict[str, Check] = {}
     for check in verdict.checks:
@@ -32,8 +32,8 @@ def format_compliance(found: Compliance) -> str:
     lines = []
     for name, verdict in found.tests.items():
         rows = [["criterion", "", "stage", "value", "limit", "margin"]]
-        rows += map(_cells, decisive(verdict))
-        lines.append(f"{name}: {word(verdict.passed)}")
+        rows += map(_cells, decisive_checks(verdict))
+        lines.append(f"{name}: {pass_or_fail(verdict.passed)}")
         lines += text_table(rows, "<", indent="  ")
         lines += [*(f"  {printable(note)}" for note in verdict.notes), ""]
     passed = sum(verdict.passed for verdict in found.tests.values())
@@ -84,4 +84,4 @@ def _cells(check: Check) -> list[str]:
         limit = f"{check.lower:.3g} to {check.upper:.3g}"
     value = "none" if check.value is None else f"{check.value:z.3f} {check.unit}"
     margin = "" if check.margin is None else f"{check.margin:+.3f}"
-    return [check.criterion, word(check.passed), check.stage, value, limit, margin]
+    return [check.criterion, pass_or_fail(check.passed), check.stage, value, limit, margin]

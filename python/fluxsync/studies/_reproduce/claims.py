@@ -58,55 +58,71 @@ class Claim:
         return (run for trial in self.trials for case in trial.cases for run in case)
 
 
-def _one(label: str, *runs: Run, counts: bool = True) -> Trial:
+def _single_case(label: str, *runs: Run, counts: bool = True) -> Trial:
     return Trial(label, (runs,), counts)
 
 
-def _turned(label: str, run: Run, angles: Sequence[int], judge: Judge | None = None) -> Trial:
-    return Trial(label, tuple((run.but({"start_angle": a}),) for a in angles), judge=judge)
+def _at_start_angles(
+    label: str, run: Run, angles: Sequence[int], judge: Judge | None = None
+) -> Trial:
+    return Trial(
+        label, tuple((run.with_overrides({"start_angle": a}),) for a in angles), judge=judge
+    )
 
 
 _DEFAULTS = "our defaults"
 _BARE = "the bare law"
 
 _ASSUMPTIONS = (
-    _one("a storage lag of 50 ms", SETTLING.but(for_all(storage_lag=0.05))),
-    _one("1.2 mH of boost inductance per farm", SETTLING.but(for_all(l_boost=1.2e-3))),
-    _one("half the field time constant", SETTLING.but(FAST_FIELD)),
-    _one("a pitch lag of 0.3 s", SETTLING.but(for_all(pitch_lag=0.3))),
+    _single_case("a storage lag of 50 ms", SETTLING.with_overrides(for_all(storage_lag=0.05))),
+    _single_case(
+        "1.2 mH of boost inductance per farm", SETTLING.with_overrides(for_all(l_boost=1.2e-3))
+    ),
+    _single_case("half the field time constant", SETTLING.with_overrides(FAST_FIELD)),
+    _single_case("a pitch lag of 0.3 s", SETTLING.with_overrides(for_all(pitch_lag=0.3))),
 )
 _FIRST_SECONDS = (
-    _one(_DEFAULTS, LOAD_STEP),
-    _one(_BARE, LOAD_STEP.but(BARE)),
+    _single_case(_DEFAULTS, LOAD_STEP),
+    _single_case(_BARE, LOAD_STEP.with_overrides(BARE)),
     *_ASSUMPTIONS,
-    _one("AVSCM", LOAD_STEP.but(AVSCM), counts=False),
+    _single_case("AVSCM", LOAD_STEP.with_overrides(AVSCM), counts=False),
 )
 _FIRST_MINUTE = (
-    _one(_DEFAULTS, SETTLING),
-    _one(_BARE, SETTLING.but(BARE)),
+    _single_case(_DEFAULTS, SETTLING),
+    _single_case(_BARE, SETTLING.with_overrides(BARE)),
     *_ASSUMPTIONS,
-    _one("AVSCM", SETTLING.but(AVSCM), counts=False),
-    _one("a governor on WPG3", SETTLING.but(THIRD_GOVERNOR), counts=False),
-    _one("pitch held", SETTLING.but(for_all(kp_pitch=0, kp_comp=0, ki_comp=0)), counts=False),
-    _one("five times the exciter's gain", SETTLING.but(for_all(kp_field=50)), counts=False),
+    _single_case("AVSCM", SETTLING.with_overrides(AVSCM), counts=False),
+    _single_case("a governor on WPG3", SETTLING.with_overrides(THIRD_GOVERNOR), counts=False),
+    _single_case(
+        "pitch held",
+        SETTLING.with_overrides(for_all(kp_pitch=0, kp_comp=0, ki_comp=0)),
+        counts=False,
+    ),
+    _single_case(
+        "five times the exciter's gain", SETTLING.with_overrides(for_all(kp_field=50)), counts=False
+    ),
 )
 
 
 def _offsets(label: str, *both: Settings) -> Trial:
-    return _one(label, OFFSET.but(AVSCM, *both), OFFSET.but(*both))
+    return _single_case(label, OFFSET.with_overrides(AVSCM, *both), OFFSET.with_overrides(*both))
 
 
 _OFFSETS = (
     _offsets("our default carrier of 3060 Hz"),
     _offsets("3060 Hz at half the step", HALF_STEP),
-    _one(f"3060 Hz and {_BARE}", OFFSET.but(AVSCM), OFFSET.but(BARE)),
+    _single_case(f"3060 Hz and {_BARE}", OFFSET.with_overrides(AVSCM), OFFSET.with_overrides(BARE)),
     _offsets("a 3000 Hz carrier", EVEN_CARRIER),
     _offsets("3000 Hz at half the step", EVEN_CARRIER, HALF_STEP),
-    _one(f"3000 Hz and {_BARE}", OFFSET.but(AVSCM, EVEN_CARRIER), OFFSET.but(BARE, EVEN_CARRIER)),
-    _one(
+    _single_case(
+        f"3000 Hz and {_BARE}",
+        OFFSET.with_overrides(AVSCM, EVEN_CARRIER),
+        OFFSET.with_overrides(BARE, EVEN_CARRIER),
+    ),
+    _single_case(
         "3000 Hz, AVSCM given NFSCM's damping",
-        OFFSET.but(AVSCM, EVEN_CARRIER, for_all(r_damping=0.2)),
-        OFFSET.but(EVEN_CARRIER),
+        OFFSET.with_overrides(AVSCM, EVEN_CARRIER, for_all(r_damping=0.2)),
+        OFFSET.with_overrides(EVEN_CARRIER),
         counts=False,
     ),
 )
@@ -122,13 +138,16 @@ def _energizing(run: Run, own: dict[str, Settings]) -> tuple[Trial, ...]:
         "a saturated reactance of 0.1 pu": for_wpg1(x_saturated=0.1),
         "a saturated reactance of 0.4 pu": for_wpg1(x_saturated=0.4),
     }
-    turned = (_turned(label, run.but(change), START_ANGLES) for label, change in variations.items())
-    return _one(_DEFAULTS, run), *turned
+    turned = (
+        _at_start_angles(label, run.with_overrides(change), START_ANGLES)
+        for label, change in variations.items()
+    )
+    return _single_case(_DEFAULTS, run), *turned
 
 
 def _grids(label: str, *changes: Settings, counts: bool = True) -> Trial:
     cases = tuple(
-        tuple(PHASE_STEP.but(*changes, {"units.grid.scr": scr}) for scr in pair)
+        tuple(PHASE_STEP.with_overrides(*changes, {"units.grid.scr": scr}) for scr in pair)
         for pair in GRID_PAIRS
     )
     return Trial(label, cases, counts)
@@ -198,7 +217,7 @@ CLAIMS = (
         "runs at twelve angles. The remanence has a zero-sequence part of 1/3, which a delta "
         "winding traps and no three-wire bridge can drive; by default it is taken out.",
         judges.inrush,
-        _energizing(INRUSH.but(AVSCM), {}),
+        _energizing(INRUSH.with_overrides(AVSCM), {}),
     ),
     Claim(
         8,
@@ -230,12 +249,16 @@ CLAIMS = (
         "near 2 / 0.3 pu. The drop is the lowest instant, however brief, so the rise is shown too.",
         judges.fault_current,
         (
-            _one(_DEFAULTS, FAULT.but(AVSCM)),
-            _turned("six points on the wave", STEADY_FAULT.but(AVSCM), POINTS_ON_WAVE),
-            _turned("a 5 ohm fault", STEADY_FAULT.but(AVSCM, FIVE_OHMS), POINTS_ON_WAVE),
-            _turned(
+            _single_case(_DEFAULTS, FAULT.with_overrides(AVSCM)),
+            _at_start_angles(
+                "six points on the wave", STEADY_FAULT.with_overrides(AVSCM), POINTS_ON_WAVE
+            ),
+            _at_start_angles(
+                "a 5 ohm fault", STEADY_FAULT.with_overrides(AVSCM, FIVE_OHMS), POINTS_ON_WAVE
+            ),
+            _at_start_angles(
                 "rated current read as RMS",
-                STEADY_FAULT.but(AVSCM),
+                STEADY_FAULT.with_overrides(AVSCM),
                 POINTS_ON_WAVE,
                 judges.fault_current_over_rms,
             ),
@@ -251,11 +274,15 @@ CLAIMS = (
         "strike the grid in steady state, at six points on the wave.",
         judges.funnel,
         (
-            _one(_DEFAULTS, FAULT),
-            _one(_BARE, FAULT.but(BARE)),
-            _turned("six points on the wave", STEADY_FAULT, POINTS_ON_WAVE),
-            _turned("no help between legs", STEADY_FAULT.but(NO_HELP), POINTS_ON_WAVE),
-            _turned("a 5 ohm fault", STEADY_FAULT.but(FIVE_OHMS), POINTS_ON_WAVE),
+            _single_case(_DEFAULTS, FAULT),
+            _single_case(_BARE, FAULT.with_overrides(BARE)),
+            _at_start_angles("six points on the wave", STEADY_FAULT, POINTS_ON_WAVE),
+            _at_start_angles(
+                "no help between legs", STEADY_FAULT.with_overrides(NO_HELP), POINTS_ON_WAVE
+            ),
+            _at_start_angles(
+                "a 5 ohm fault", STEADY_FAULT.with_overrides(FIVE_OHMS), POINTS_ON_WAVE
+            ),
         ),
     ),
     Claim(
@@ -267,11 +294,11 @@ CLAIMS = (
         "begins, the DC voltages agree and LBFC rests.",
         judges.recovery,
         (
-            _one(_DEFAULTS, ENERGIZE_FAULT),
-            _one(_BARE, ENERGIZE_FAULT.but(BARE)),
-            _turned("other points on the wave", STEADY_RECOVERY, (20, 40)),
-            _one("a 5 ohm fault", STEADY_RECOVERY.but(FIVE_OHMS)),
-            _one("AVSCM", ENERGIZE_FAULT.but(AVSCM), counts=False),
+            _single_case(_DEFAULTS, ENERGIZE_FAULT),
+            _single_case(_BARE, ENERGIZE_FAULT.with_overrides(BARE)),
+            _at_start_angles("other points on the wave", STEADY_RECOVERY, (20, 40)),
+            _single_case("a 5 ohm fault", STEADY_RECOVERY.with_overrides(FIVE_OHMS)),
+            _single_case("AVSCM", ENERGIZE_FAULT.with_overrides(AVSCM), counts=False),
         ),
     ),
     Claim(

@@ -19,7 +19,7 @@ NOMINAL_VDC = 1110.0
 
 
 @dataclass(frozen=True)
-class Figure:
+class Metric:
     """A measured quantity. One without bounds is shown, but decides nothing."""
 
     name: str
@@ -46,19 +46,19 @@ Measure = Callable[..., Sequence[float]]
 class Judge:
     """A function of one or more runs' waveforms that returns a value for each figure."""
 
-    figures: tuple[Figure, ...]
+    figures: tuple[Metric, ...]
     measure: Measure
 
 
-def judge(*figures: Figure) -> Callable[[Measure], Judge]:
+def judge(*figures: Metric) -> Callable[[Measure], Judge]:
     return lambda measure: Judge(figures, measure)
 
 
 @judge(
-    Figure("fall of bus 9's voltage", "pu", 3, least=0.001),
-    Figure("smallest rise of a unit's power", "MW", 1, least=STEP_MW / 100),
-    Figure("rise of all four", "MW", 0),
-    Figure("WPG1's rise in the third second", "MW", 1),
+    Metric("fall of bus 9's voltage", "pu", 3, least=0.001),
+    Metric("smallest rise of a unit's power", "MW", 1, least=STEP_MW / 100),
+    Metric("rise of all four", "MW", 0),
+    Metric("WPG1's rise in the third second", "MW", 1),
 )
 def load_sharing(run: Waves) -> Sequence[float]:
     rises = [run.rise(run[f"{unit}.p"], 0, 1) for unit in UNITS]
@@ -67,9 +67,9 @@ def load_sharing(run: Waves) -> Sequence[float]:
 
 
 @judge(
-    Figure("WPG3's step", "MW", 1, least=STEP_MW / 10),
-    Figure("WPG1's step as a share of WPG3's", "%", 0, most=50),
-    Figure("WPG1's step", "MW", 1),
+    Metric("WPG3's step", "MW", 1, least=STEP_MW / 10),
+    Metric("WPG1's step as a share of WPG3's", "%", 0, most=50),
+    Metric("WPG1's step", "MW", 1),
 )
 def inertial_response(run: Waves) -> Sequence[float]:
     near, far = (run.rise(run[f"{unit}.p"], 0, 3 * CYCLE) for unit in ("wpg3", "wpg1"))
@@ -82,9 +82,9 @@ def _dip(run: Waves, unit: str, seconds: float) -> float:
 
 
 @judge(
-    Figure("WPG3's dip less WPG1's", "V", 1, least=1),
-    Figure("WPG3's dip", "V", 1),
-    Figure("WPG1's dip", "V", 1),
+    Metric("WPG3's dip less WPG1's", "V", 1, least=1),
+    Metric("WPG3's dip", "V", 1),
+    Metric("WPG1's dip", "V", 1),
 )
 def dc_dips(run: Waves) -> Sequence[float]:
     near, far = _dip(run, "wpg3", 3), _dip(run, "wpg1", 3)
@@ -97,10 +97,10 @@ def _last_rise(run: Waves, signal: str, seconds: float) -> float:
 
 
 @judge(
-    Figure("common drop", "V", 2, least=1),
-    Figure("spread as a share of the drop", "%", 0, most=10),
-    Figure("storage's share of the added output", "%", 0, least=90),
-    Figure("added output", "MW", 0),
+    Metric("common drop", "V", 2, least=1),
+    Metric("spread as a share of the drop", "%", 0, most=10),
+    Metric("storage's share of the added output", "%", 0, least=90),
+    Metric("added output", "MW", 0),
 )
 def settling(run: Waves) -> Sequence[float]:
     drop = -_last_rise(run, "vdc", 10) / len(UNITS)
@@ -115,10 +115,10 @@ def _offset(run: Waves, first: float, last: float) -> float:
 
 
 @judge(
-    Figure("DC under AVSCM", "pu", 4, least=0.01),
-    Figure("DC under NFSCM", "pu", 4, most=0.005),
-    Figure("DC under AVSCM before the step", "pu", 4),
-    Figure("DC under AVSCM in the first six cycles", "pu", 4),
+    Metric("DC under AVSCM", "pu", 4, least=0.01),
+    Metric("DC under NFSCM", "pu", 4, most=0.005),
+    Metric("DC under AVSCM before the step", "pu", 4),
+    Metric("DC under AVSCM in the first six cycles", "pu", 4),
 )
 def dc_component(avscm: Waves, nfscm: Waves) -> Sequence[float]:
     lasting = _offset(avscm, 0.5, 1), _offset(nfscm, 0.5, 1)
@@ -130,8 +130,8 @@ def _swing(run: Waves, first: float) -> float:
 
 
 @judge(
-    Figure("largest swing", "MW", 1, most=RATING_MVA / 100),
-    Figure("largest swing after 20 s", "MW", 1),
+    Metric("largest swing", "MW", 1, most=RATING_MVA / 100),
+    Metric("largest swing after 20 s", "MW", 1),
 )
 def oscillation(run: Waves) -> Sequence[float]:
     return _swing(run, 2), _swing(run, 20)
@@ -143,11 +143,11 @@ def _energizing(run: Waves) -> Sequence[float]:
 
 
 inrush = Judge(
-    (Figure("peak current", "pu", 2, least=2), Figure("flux offset", "pu", 2, least=0.1)),
+    (Metric("peak current", "pu", 2, least=2), Metric("flux offset", "pu", 2, least=0.1)),
     _energizing,
 )
 no_inrush = Judge(
-    (Figure("peak current", "pu", 2, most=1), Figure("flux offset", "pu", 2, most=0.05)),
+    (Metric("peak current", "pu", 2, most=1), Metric("flux offset", "pu", 2, most=0.05)),
     _energizing,
 )
 
@@ -158,9 +158,9 @@ def _dc_rise(run: Waves) -> float:
 
 
 @judge(
-    Figure("peak current", "times rated", 1, least=9),
-    Figure("DC voltage's drop", "V", 1, least=NOMINAL_VDC / 100),
-    Figure("DC voltage's rise", "V", 1),
+    Metric("peak current", "times rated", 1, least=9),
+    Metric("DC voltage's drop", "V", 1, least=NOMINAL_VDC / 100),
+    Metric("DC voltage's rise", "V", 1),
 )
 def fault_current(run: Waves, rated: float = 1.0) -> Sequence[float]:
     """`rated` is the current that counts as rated, per unit of the rated peak."""
@@ -174,11 +174,11 @@ fault_current_over_rms = Judge(
 
 
 @judge(
-    Figure("peak current at take-over", "pu", 2, least=0.9 * 1.75, most=1.1 * 1.75),
-    Figure("largest current in the funnel", "pu", 3, most=1.1 * 0.3),
-    Figure("remaining apparent power", "MVA", 1, most=RATING_MVA / 100),
-    Figure("DC voltage's rise", "V", 1, least=NOMINAL_VDC / 100),
-    Figure("take-overs", "", 0),
+    Metric("peak current at take-over", "pu", 2, least=0.9 * 1.75, most=1.1 * 1.75),
+    Metric("largest current in the funnel", "pu", 3, most=1.1 * 0.3),
+    Metric("remaining apparent power", "MVA", 1, most=RATING_MVA / 100),
+    Metric("DC voltage's rise", "V", 1, least=NOMINAL_VDC / 100),
+    Metric("take-overs", "", 0),
 )
 def funnel(run: Waves) -> Sequence[float]:
     current = run.phases("wpg1.il")
@@ -198,11 +198,11 @@ def _degrees_gained(run: Waves, hertz: np.ndarray) -> float:
 
 
 @judge(
-    Figure("WPG1's voltage dip less WPG2's", "pu", 2, least=0.01),
-    Figure("rise of WPG2's Q", "Mvar", 0, least=RATING_MVA / 100),
-    Figure("largest angle excursion", "°", 0, most=180),
-    Figure("final spread of DC voltages", "V", 1, most=NOMINAL_VDC / 200),
-    Figure("final time under LBFC", "%", 0, most=0),
+    Metric("WPG1's voltage dip less WPG2's", "pu", 2, least=0.01),
+    Metric("rise of WPG2's Q", "Mvar", 0, least=RATING_MVA / 100),
+    Metric("largest angle excursion", "°", 0, most=180),
+    Metric("final spread of DC voltages", "V", 1, most=NOMINAL_VDC / 200),
+    Metric("final time under LBFC", "%", 0, most=0),
 )
 def recovery(run: Waves) -> Sequence[float]:
     near, far = (-run.rise(run.magnitude(f"{unit}.v"), 0, FAULT_LENGTH) for unit in UNITS[:2])
@@ -219,9 +219,9 @@ def _power_error(run: Waves) -> float:
 
 
 @judge(
-    Figure("final power error on the weak grid", "%", 2, most=2),
-    Figure("final power error on the strong grid", "%", 2, most=2),
-    Figure("largest angle excursion", "°", 0, most=180),
+    Metric("final power error on the weak grid", "%", 2, most=2),
+    Metric("final power error on the strong grid", "%", 2, most=2),
+    Metric("largest angle excursion", "°", 0, most=180),
 )
 def grid_strength(weak: Waves, strong: Waves) -> Sequence[float]:
     excursion = max(_degrees_gained(run, run["wpg1.frequency"] - HZ) for run in (weak, strong))

@@ -38,7 +38,11 @@ class Gallery:
 
 
 def _load_step(evidence: Evidence) -> Iterator[Panel]:
-    laws = {"NFSCM": LOAD_STEP, "bare law": LOAD_STEP.but(BARE), "AVSCM": LOAD_STEP.but(AVSCM)}
+    laws = {
+        "NFSCM": LOAD_STEP,
+        "bare law": LOAD_STEP.with_overrides(BARE),
+        "AVSCM": LOAD_STEP.with_overrides(AVSCM),
+    }
     run = evidence[LOAD_STEP]
     yield Panel("Voltages at bus 9", phases(run, "bus9.v", _AROUND_STEP, "Voltage"), "5(a)")
     yield Panel("Currents at bus 3", phases(run, "wpg3.i", _AROUND_STEP, "Current"), "5(b)")
@@ -55,16 +59,19 @@ def _load_step(evidence: Evidence) -> Iterator[Panel]:
 
 def _baseline_currents(evidence: Evidence) -> Iterator[Panel]:
     for number, law, run in (
-        ("6", "AVSCM", LOAD_STEP.but(AVSCM)),
-        ("", "AVSCM with a 3000 Hz carrier", OFFSET.but(AVSCM, EVEN_CARRIER)),
-        ("", "bare law", LOAD_STEP.but(BARE)),
+        ("6", "AVSCM", LOAD_STEP.with_overrides(AVSCM)),
+        ("", "AVSCM with a 3000 Hz carrier", OFFSET.with_overrides(AVSCM, EVEN_CARRIER)),
+        ("", "bare law", LOAD_STEP.with_overrides(BARE)),
     ):
         chart = phases(evidence[run], "wpg3.i", _AROUND_STEP, "Current")
         yield Panel(f"Currents at bus 3: {law}", chart, number)
 
 
 def _wpg1(evidence: Evidence, law: str, settings: Settings, number: str) -> Iterator[Panel]:
-    whole, fine = evidence[ENERGIZE_FAULT.but(settings)], evidence[FAULT.but(settings)]
+    whole, fine = (
+        evidence[ENERGIZE_FAULT.with_overrides(settings)],
+        evidence[FAULT.with_overrides(settings)],
+    )
     rows = (
         ("Core flux at no load", phases(whole, "wpg1.flux", _NO_LOAD, "Flux")),
         ("Currents at no load", phases(whole, "wpg1.i", _NO_LOAD, "Current")),
@@ -82,10 +89,12 @@ def _wpg1(evidence: Evidence, law: str, settings: Settings, number: str) -> Iter
 
 def _worst_start(evidence: Evidence, law: str, settings: Settings) -> Panel:
     def peak(angle: int) -> float:
-        return largest(evidence[INRUSH.but(AVSCM, {"start_angle": angle})].phases("wpg1.i"))
+        return largest(
+            evidence[INRUSH.with_overrides(AVSCM, {"start_angle": angle})].phases("wpg1.i")
+        )
 
     angle = max(START_ANGLES, key=lambda angle: round(peak(angle), 2))
-    run = evidence[INRUSH.but(settings, {"start_angle": angle})]
+    run = evidence[INRUSH.with_overrides(settings, {"start_angle": angle})]
     chart = phases(run, "wpg1.i", (0, INRUSH.duration), "Current")
     return Panel(f"The same from a starting angle of {angle}°: {law}", chart)
 
@@ -99,7 +108,7 @@ def _in_fault(run: Waves, name: str, unit: str) -> str:
 
 
 def _other_units(evidence: Evidence) -> Iterator[Panel]:
-    laws = {"NFSCM with LBFC": ENERGIZE_FAULT, "bare law": ENERGIZE_FAULT.but(BARE)}
+    laws = {"NFSCM with LBFC": ENERGIZE_FAULT, "bare law": ENERGIZE_FAULT.with_overrides(BARE)}
     chart = phases(evidence[ENERGIZE_FAULT], "wpg2.v", _AROUND_FAULT, "Voltage")
     yield Panel("Voltages at bus 2", chart, "9(a)")
     rows = [("wpg2.p", "Active power", _AFTER_FAULT), ("wpg2.q", "Reactive power", _AFTER_FAULT)]
@@ -111,7 +120,7 @@ def _other_units(evidence: Evidence) -> Iterator[Panel]:
 
 
 def galleries(evidence: Evidence) -> list[Gallery]:
-    baseline, ours = evidence[ENERGIZE_FAULT.but(AVSCM)], evidence[ENERGIZE_FAULT]
+    baseline, ours = evidence[ENERGIZE_FAULT.with_overrides(AVSCM)], evidence[ENERGIZE_FAULT]
     columns = (
         _wpg1(evidence, "AVSCM", AVSCM, "7"),
         _wpg1(evidence, "NFSCM with LBFC", {}, "8"),
@@ -155,7 +164,10 @@ def headline(evidence: Evidence) -> Figure:
     grid = figure.subplots(3, 2, sharex=True, sharey="row", height_ratios=(2.3, 1, 1))
     laws = {"AVSCM (the baseline)": AVSCM, "NFSCM with LBFC": {}}
     for (current, voltage, link), (law, settings) in zip(grid.T, laws.items(), strict=True):
-        whole, fine = evidence[ENERGIZE_FAULT.but(settings)], evidence[FAULT.but(settings)]
+        whole, fine = (
+            evidence[ENERGIZE_FAULT.with_overrides(settings)],
+            evidence[FAULT.with_overrides(settings)],
+        )
         charts.draw_phases(current, fine, "wpg1.il", _AROUND_FAULT)
         charts.draw_phases(voltage, whole, "wpg1.v", _AROUND_FAULT)
         charts.trace(link, whole, whole["wpg1.vdc"], _AROUND_FAULT, color="#333333", linewidth=1.3)

@@ -28,7 +28,7 @@ class Run:
     keep_from: float = 0.0
     settings: Settings = field(default_factory=dict)
 
-    def but(self, *changes: Settings) -> "Run":
+    def with_overrides(self, *changes: Settings) -> "Run":
         merged = {key: value for part in (self.settings, *changes) for key, value in part.items()}
         return replace(self, settings=merged)
 
@@ -40,7 +40,7 @@ class Run:
 
 @dataclass(frozen=True)
 class Evidence:
-    """The waveforms of all runs, and the record of the first of them."""
+    """The waveforms of all runs, and the metadata of the first run."""
 
     waves: Mapping[str, Waves]
     metadata: Mapping[str, Any]

@@ -19,7 +19,7 @@ def _units(evidence: Evidence, run: Run, signal: str, quantity: str, caption: st
 def _sharing(evidence: Evidence) -> Iterator[Panel]:
     for law, run in (
         ("our defaults", runs.LOAD_STEP),
-        ("bare law", runs.LOAD_STEP.but(BARE)),
+        ("bare law", runs.LOAD_STEP.with_overrides(BARE)),
         ("our defaults, for a minute", runs.SETTLING),
     ):
         yield _units(evidence, run, "p", "Active power", f"Every unit's power: {law}")
@@ -31,7 +31,7 @@ def _settling(evidence: Evidence) -> Iterator[Panel]:
         ("half the field time constant", runs.FAST_FIELD),
         ("a governor on WPG3", runs.THIRD_GOVERNOR),
     ):
-        run = runs.SETTLING.but(settings)
+        run = runs.SETTLING.with_overrides(settings)
         yield _units(evidence, run, "vdc", "DC voltage", f"DC voltages: {label}")
 
 
@@ -41,10 +41,10 @@ def _offsets(evidence: Evidence) -> Iterator[Panel]:
         return thinned(waves.time, np.abs(waves.smooth(waves.phases("wpg3.i"))).max(axis=0))
 
     for carrier, settings in (("3060", {}), ("3000", runs.EVEN_CARRIER)):
-        run = runs.OFFSET.but(settings)
+        run = runs.OFFSET.with_overrides(settings)
         lines = {
-            "AVSCM": offset(run.but(AVSCM)),
-            "at half the step": offset(run.but(AVSCM, runs.HALF_STEP)),
+            "AVSCM": offset(run.with_overrides(AVSCM)),
+            "at half the step": offset(run.with_overrides(AVSCM, runs.HALF_STEP)),
             "NFSCM": offset(run),
         }
         chart = curves(lines, "DC component (pu)", "Time (s)", marked=False)
@@ -62,13 +62,15 @@ def _oscillation(evidence: Evidence) -> Iterator[Panel]:
         ("by machine", {"our defaults": {}, "half the field time constant": runs.FAST_FIELD}),
         ("by governor", {"none, as in the paper": {}, "with one": runs.THIRD_GOVERNOR}),
     ):
-        traces = {k: (evidence[runs.SETTLING.but(v)], "wpg3.p") for k, v in variations.items()}
+        traces = {
+            k: (evidence[runs.SETTLING.with_overrides(v)], "wpg3.p") for k, v in variations.items()
+        }
         chart = trends(traces, (0, runs.SETTLING.duration), "Active power")
         yield Panel(f"WPG3's power, {caption}", chart)
 
 
 def _peaks(evidence: Evidence, run: Run, angles: range) -> Curve:
-    turned = (evidence[run.but({"start_angle": angle})] for angle in angles)
+    turned = (evidence[run.with_overrides({"start_angle": angle})] for angle in angles)
     return angles, [largest(waves.phases("wpg1.i")) for waves in turned]
 
 
@@ -81,35 +83,37 @@ def _by_angle(evidence: Evidence, caption: str, trials: Mapping[str, Run], level
 
 
 def _inrush(evidence: Evidence) -> Iterator[Panel]:
-    run = runs.INRUSH.but(AVSCM)
+    run = runs.INRUSH.with_overrides(AVSCM)
     yield _by_angle(evidence, "Inrush by controller", {"AVSCM": run, "NFSCM": runs.INRUSH}, 2)
     for key, name, values in (
         ("knee", "knee", (1.1, 1.3)),
         ("x_saturated", "saturated reactance", (0.1, 0.4)),
     ):
-        trials = {"default": run} | {f"{v} pu": run.but(for_wpg1(**{key: v})) for v in values}
+        trials = {"default": run} | {
+            f"{v} pu": run.with_overrides(for_wpg1(**{key: v})) for v in values
+        }
         yield _by_angle(evidence, f"Inrush under AVSCM, by {name}", trials, 2)
 
 
 def _remanence(evidence: Evidence) -> Iterator[Panel]:
-    unknown = runs.INRUSH.but(runs.UNKNOWN_REMANENCE)
-    kept = runs.INRUSH.but(for_wpg1(keep_zero_sequence=True))
+    unknown = runs.INRUSH.with_overrides(runs.UNKNOWN_REMANENCE)
+    kept = runs.INRUSH.with_overrides(for_wpg1(keep_zero_sequence=True))
     trials = {"default": runs.INRUSH, "unknown": unknown, "zero sequence": kept}
     yield _by_angle(evidence, "Inrush under NFSCM, by remanence", trials, 1)
     for label, run in (("remanence unknown", unknown), ("zero sequence kept", kept)):
         chart = phases(
-            evidence[run.but({"start_angle": 0})], "wpg1.flux", (0, run.duration), "Flux"
+            evidence[run.with_overrides({"start_angle": 0})], "wpg1.flux", (0, run.duration), "Flux"
         )
         yield Panel(f"Core flux under NFSCM: {label}", chart)
 
 
 def _fault_current(evidence: Evidence) -> Iterator[Panel]:
-    run = runs.STEADY_FAULT.but(AVSCM)
+    run = runs.STEADY_FAULT.with_overrides(AVSCM)
     angles, peaks = _peaks(evidence, run, POINTS_ON_WAVE)
     lines = {
         "over rated peak": (angles, peaks),
         "over RMS": (angles, np.sqrt(2) * np.array(peaks)),
-        "5 ohm": _peaks(evidence, run.but(runs.FIVE_OHMS), POINTS_ON_WAVE),
+        "5 ohm": _peaks(evidence, run.with_overrides(runs.FIVE_OHMS), POINTS_ON_WAVE),
     }
     chart = curves(lines, "Peak over rated current", "Point on the wave (°)", 10)
     chart.set_ylim(bottom=0)
@@ -119,8 +123,8 @@ def _fault_current(evidence: Evidence) -> Iterator[Panel]:
 def _funnel(evidence: Evidence) -> Iterator[Panel]:
     for label, run in (
         ("our defaults", runs.FAULT),
-        ("bare law", runs.FAULT.but(BARE)),
-        ("a 5 ohm fault", runs.STEADY_FAULT.but(runs.FIVE_OHMS, {"start_angle": 0})),
+        ("bare law", runs.FAULT.with_overrides(BARE)),
+        ("a 5 ohm fault", runs.STEADY_FAULT.with_overrides(runs.FIVE_OHMS, {"start_angle": 0})),
     ):
         span = (run.event - 0.01, run.event + 0.15)
         chart = phases(evidence[run], "wpg1.il", span, "Inductor current", 0.3, 1.75)
@@ -129,9 +133,9 @@ def _funnel(evidence: Evidence) -> Iterator[Panel]:
 
 def _grids(evidence: Evidence) -> Iterator[Panel]:
     for label, settings in (("NFSCM", {}), ("bare law", BARE), ("AVSCM", AVSCM)):
-        run = runs.PHASE_STEP.but(settings)
+        run = runs.PHASE_STEP.with_overrides(settings)
         traces = {
-            f"SCR {scr}": (evidence[run.but({"units.grid.scr": scr})], "wpg1.p")
+            f"SCR {scr}": (evidence[run.with_overrides({"units.grid.scr": scr})], "wpg1.p")
             for scr in (1.2, 3, 50)
         }
         yield Panel(f"A phase jump of 10°: {label}", trends(traces, (0, 6), "Active power"))

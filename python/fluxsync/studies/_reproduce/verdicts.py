@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from fluxsync.studies._reproduce.claims import Claim, Trial
-from fluxsync.studies._reproduce.judges import Figure, Judge
+from fluxsync.studies._reproduce.judges import Judge, Metric
 from fluxsync.studies._reproduce.row import ClaimRow
 from fluxsync.studies._reproduce.runs import Evidence
 from fluxsync.studies._reproduce.waves import Waves
@@ -13,11 +13,11 @@ from fluxsync.studies._reproduce.waves import Waves
 HOLDS, CONDITIONAL, FAILS = VERDICTS = ("holds", "holds with conditions", "does not hold")
 
 
-def with_unit(text: str, figure: Figure) -> str:
+def with_unit(text: str, figure: Metric) -> str:
     return f"{text}{'' if figure.unit in ('', '°') else ' '}{figure.unit}"
 
 
-def bound(figure: Figure) -> str:
+def bound(figure: Metric) -> str:
     """A figure's bound in words; empty if it has none."""
     if not figure.bounded:
         return ""
@@ -28,7 +28,7 @@ def bound(figure: Figure) -> str:
     return with_unit(f"{figure.least:g} to {figure.most:g}", figure)
 
 
-def span(figure: Figure, values: Iterable[float]) -> str:
+def span(figure: Metric, values: Iterable[float]) -> str:
     """One value, or the range of several, with the unit."""
     known = [value for value in values if math.isfinite(value)]
     if not known:
@@ -49,13 +49,13 @@ class Outcome:
     """What one trial gave: for each of its cases, a value for each figure."""
 
     trial: Trial
-    figures: tuple[Figure, ...]
+    figures: tuple[Metric, ...]
     cases: tuple[tuple[float, ...], ...]
 
     @property
     def met(self) -> int:
         """How many cases keep every bound."""
-        return sum(all(map(Figure.admits, self.figures, case)) for case in self.cases)
+        return sum(all(map(Metric.admits, self.figures, case)) for case in self.cases)
 
     @property
     def all_met(self) -> bool:
@@ -66,10 +66,10 @@ class Outcome:
         return sum(all(map(math.isnan, case)) for case in self.cases)
 
     @property
-    def columns(self) -> list[tuple[Figure, tuple[float, ...]]]:
+    def columns(self) -> list[tuple[Metric, tuple[float, ...]]]:
         return list(zip(self.figures, zip(*self.cases, strict=True), strict=True))
 
-    def misses(self, figure: Figure) -> list[float]:
+    def misses(self, figure: Metric) -> list[float]:
         """The figure's values that break its bound, in the cases that ran to their end."""
         index = self.figures.index(figure)
         finished = (case for case in self.cases if not all(map(math.isnan, case)))

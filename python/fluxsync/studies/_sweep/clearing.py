@@ -25,8 +25,8 @@ from fluxsync.scenarios._units import checked
 from fluxsync.scenarios._value_types import Positive
 from fluxsync.studies._sweep import table
 from fluxsync.studies._sweep.clearing_time import ClearingRun, ClearingTime
-from fluxsync.studies._sweep.design import whole
-from fluxsync.studies._sweep.plan import recording
+from fluxsync.studies._sweep.design import whole_number
+from fluxsync.studies._sweep.plan import record_for_metrics
 
 FORMAT, VERSION = "fluxsync-cct", 1
 _FILES = ("cct.json", "cct.csv", "cct.png")
@@ -73,7 +73,7 @@ def critical_clearing_time(
     setup = load_scenario(scenario, overrides)
     if resolution < setup.step:
         raise InputError(f"resolution ({resolution:g} s) is finer than a step ({setup.step:g} s).")
-    trial = _Trial(scenario, overrides, setup, _fault_index(setup, event), observe, compiler)
+    trial = _FaultRuns(scenario, overrides, setup, _fault_index(setup, event), observe, compiler)
     load_scenario(scenario, trial.overrides(upper))  # refuses a run that would be too long
     most = 2 + max(math.ceil(math.log2((upper - lower) / resolution)), 0)
 
@@ -115,12 +115,12 @@ def _fault_index(setup: Setup, event: int | None) -> int:
         raise InputError(f'{setup.label} has no event of kind = "fault" whose duration to search.')
     if event is None and len(places) > 1:
         raise InputError(f"{setup.label}: events {listed} are faults; choose one with --event.")
-    if event is not None and whole("event", event, least=1) not in places:
+    if event is not None and whole_number("event", event, least=1) not in places:
         raise InputError(f"{setup.label}: event {event} is not a fault. Faults: {listed}")
     return (event or places[0]) - 1
 
 
-class _Trial:
+class _FaultRuns:
     """Runs the scenario with one duration of its fault after another, and keeps the verdicts."""
 
     def __init__(
@@ -151,7 +151,7 @@ class _Trial:
             if event["time"] >= clearing and event["time"] > self.fault.time:
                 event["time"] += duration - self.fault.duration
         last = max(e["time"] + (e.get("duration") or e.get("ramp") or 0) for e in events)
-        record = recording(self.setup)
+        record = record_for_metrics(self.setup)
         record["interval"] = min(record["interval"], longest_interval(self.setup.case.frequency))
         own = {"events": events, "duration": last + self._observe, "record": record}
         # These come last, since a later override wins.
@@ -192,7 +192,7 @@ class _Trial:
         return judged
 
 
-def _write(found: ClearingTime, trial: _Trial, search: dict[str, float], out: Path) -> None:
+def _write(found: ClearingTime, trial: _FaultRuns, search: dict[str, float], out: Path) -> None:
     from fluxsync.studies._sweep import figures
 
     record = {

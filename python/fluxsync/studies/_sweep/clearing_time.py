@@ -5,7 +5,7 @@ from typing import TypedDict
 
 from fluxsync._tables import text_table
 from fluxsync._text import excerpt, printable
-from fluxsync.results._readable import number
+from fluxsync.results._number_format import number
 
 
 class ClearingRun(TypedDict):

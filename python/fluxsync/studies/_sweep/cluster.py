@@ -28,7 +28,7 @@ _ROLL_CALL = 5  # s between looks at which workers have come and gone
 _RUNS_PER_THREAD = 2  # submitted ahead; more would pile waveforms up in the cluster's memory
 _IDLE = 5  # s without a run, after which a process on a Dask worker ends
 _WATCH = 0.2  # s between looks at whether it is still wanted
-_leases: dict[tuple[str, int], "_Lease"] = {}  # on a Dask worker, by sweep and thread
+_held_workers: dict[tuple[str, int], "_HeldWorker"] = {}  # on a Dask worker, by sweep and thread
 _guard = threading.Lock()
 
 
@@ -112,7 +112,7 @@ def _run(job: Job, sweep: str, clients_release: str) -> tuple[Metrics, bytes]:
     if release() != clients_release:
         reason = f"a worker has fluxsync {release()}, but the sweep needs {clients_release}."
         return failure("crashed", reason), b""
-    with _leased(sweep, _key(sweep, job)) as worker:
+    with _held_worker(sweep, _key(sweep, job)) as worker:
         if not job.out:
             return worker.run(job), b""
         with Scratch() as folder:
@@ -126,7 +126,7 @@ def _key(sweep: str, job: Job) -> str:
 
 
 @dataclass
-class _Lease:
+class _HeldWorker:
     """A process on a Dask worker, for as long as a sweep wants it."""
 
     worker: Worker
@@ -135,44 +135,44 @@ class _Lease:
 
 
 @contextmanager
-def _leased(sweep: str, task: str) -> Iterator[Worker]:
+def _held_worker(sweep: str, task: str) -> Iterator[Worker]:
     """On a Dask worker: this thread's process for one sweep."""
     import distributed
 
     place = sweep, threading.get_ident()
     with _guard:
-        if (lease := _leases.get(place)) is None:
-            lease = _leases[place] = _Lease(Worker())
-            watched = place, lease, distributed.get_worker()
+        if (held := _held_workers.get(place)) is None:
+            held = _held_workers[place] = _HeldWorker(Worker())
+            watched = place, held, distributed.get_worker()
             threading.Thread(target=_watch, args=watched, daemon=True).start()
-        lease.task = task
+        held.task = task
     try:
-        yield lease.worker
+        yield held.worker
     finally:
         with _guard:
-            lease.task, lease.idle_since = None, time.monotonic()
+            held.task, held.idle_since = None, time.monotonic()
 
 
-def _watch(place: tuple[str, int], lease: _Lease, dask_worker: Any) -> None:
+def _watch(place: tuple[str, int], held: _HeldWorker, dask_worker: Any) -> None:
     """A client that is killed cannot call `_finish`, but the scheduler cancels its runs."""
     while True:
         time.sleep(_WATCH)
         with _guard:
-            if _leases.get(place) is not lease:
+            if _held_workers.get(place) is not held:
                 return
-            if lease.task is None:
-                unwanted = time.monotonic() - lease.idle_since > _IDLE
+            if held.task is None:
+                unwanted = time.monotonic() - held.idle_since > _IDLE
             else:
-                task = dask_worker.state.tasks.get(lease.task)
+                task = dask_worker.state.tasks.get(held.task)
                 unwanted = task is None or task.state == "cancelled"
             if unwanted:
-                del _leases[place]
+                del _held_workers[place]
                 break
-    lease.worker.close()
+    held.worker.close()
 
 
 def _finish(sweep: str) -> None:
     """On a Dask worker: end the processes of one sweep."""
     with _guard:
-        ended = [_leases.pop(place) for place in list(_leases) if place[0] == sweep]
-    close_all([lease.worker for lease in ended])
+        ended = [_held_workers.pop(place) for place in list(_held_workers) if place[0] == sweep]
+    close_all([held.worker for held in ended])

@@ -32,8 +32,8 @@ def combinations(
     _check_distinct([*fixed, *vary, *sample])
     if bool(sample) != (samples is not None):
         raise InputError("--sample and --samples go together: what to draw, and how many times.")
-    count = 1 if samples is None else whole("samples", samples, least=1)
-    seed = whole("seed", seed, least=0)
+    count = 1 if samples is None else whole_number("samples", samples, least=1)
+    seed = whole_number("seed", seed, least=0)
     axes = {key: _listed(key, values) for key, values in vary.items()}
     if (total := count * math.prod(map(len, axes.values()))) > MAX_RUNS:
         raise InputError(f"the sweep has {total:,} runs; the limit is {MAX_RUNS:,}.")
@@ -45,7 +45,7 @@ def combinations(
     ]
 
 
-def whole(name: str, value: Any, least: int) -> int:
+def whole_number(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} should be a whole number from {least} up, but is {value!r}.")
     return int(value)

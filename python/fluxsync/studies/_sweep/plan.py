@@ -43,12 +43,12 @@ def plan(
             runs.append(Run(number, shown, None, str(error).removeprefix(f"{label}: ")))
         else:
             bundle = packer.pack(setup)
-            bundle.scenario["record"] = recording(setup)
+            bundle.scenario["record"] = record_for_metrics(setup)
             runs.append(Run(number, shown, bundle))
     return runs
 
 
-def recording(setup: Setup) -> dict[str, Any]:
+def record_for_metrics(setup: Setup) -> dict[str, Any]:
     """The scenario's `record` table, with all that the metrics need."""
     record = setup.scenario.record
     return record.model_dump() | {"defaults": True, "signals": [*record.signals, *SIGNALS]}

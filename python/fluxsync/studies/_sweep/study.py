@@ -72,14 +72,19 @@ def sweep(
     place = None if out is None else Path(out)
     with interruptible(), ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(cluster.connected(scheduler))
-        record = _Record(runs)
+        record = _EndedRuns(runs)
         if place is not None:
             identity = _identity(runs, compiler, waveforms)
             record.keep_in(place, stack.enter_context(folder.claimed(place, identity, overwrite)))
             stack.callback(record.write_table)
         record.add({r.number: failure("invalid", r.reason) for r in record.open() if not r.bundle})
         jobs = [
-            Job(run.number, run.bundle, compiler, _kept(place, run) if waveforms else None)
+            Job(
+                run.number,
+                run.bundle,
+                compiler,
+                _waveform_folder(place, run) if waveforms else None,
+            )
             for run in record.open()
             if run.bundle
         ]
@@ -105,7 +110,7 @@ def sweep(
     return rows
 
 
-class _Record:
+class _EndedRuns:
     """The runs that have ended, in memory and, if there is a folder, on disk."""
 
     def __init__(self, runs: list[Run]) -> None:
@@ -143,7 +148,7 @@ def _worker_count(workers: int | None, scheduler: str | None) -> int:
         return local.usable_cores()
     if scheduler is not None:
         raise InputError("give --workers or --scheduler, not both: a cluster has its own workers.")
-    if design.whole("workers", workers, least=1) > MAX_WORKERS:
+    if design.whole_number("workers", workers, least=1) > MAX_WORKERS:
         raise InputError(f"workers is {workers}; the limit is {MAX_WORKERS}.")
     return int(workers)
 
@@ -160,5 +165,5 @@ def _identity(runs: list[Run], compiler: str, waveforms: bool) -> dict[str, Any]
     }
 
 
-def _kept(place: Path | None, run: Run) -> str | None:
+def _waveform_folder(place: Path | None, run: Run) -> str | None:
     return None if place is None else str(folder.run_folder(place, run.number).absolute())

@@ -10,7 +10,7 @@ from fluxsync._tables import as_csv, text_table
 from fluxsync._text import excerpt
 from fluxsync.grid._messages import listed
 from fluxsync.results._files import staged
-from fluxsync.results._readable import number, significant
+from fluxsync.results._number_format import number, significant
 from fluxsync.studies._sweep.job import NOTE_BREAK, RUN_COLUMNS, Metrics
 from fluxsync.studies._sweep.plan import Run
 
@@ -19,7 +19,7 @@ _ROWS_SHOWN = 60
 _REASONS_SHOWN = 10
 
 
-class Worst(NamedTuple):
+class WorstUnitMetric(NamedTuple):
     """A unit's metric, for the unit in which it is most extreme."""
 
     column: str
@@ -36,11 +36,11 @@ class Worst(NamedTuple):
 
 
 HEADLINES = (
-    Worst("il_peak", max, "peak il", "pu", 2),
-    Worst("vdc_min", min, "Vdc min", "V", 0),
-    Worst("vdc_max", max, "Vdc max", "V", 0),
-    Worst("frequency_min", min, "f min", "Hz", 3),
-    Worst("frequency_max", max, "f max", "Hz", 3),
+    WorstUnitMetric("il_peak", max, "peak il", "pu", 2),
+    WorstUnitMetric("vdc_min", min, "Vdc min", "V", 0),
+    WorstUnitMetric("vdc_max", max, "Vdc max", "V", 0),
+    WorstUnitMetric("frequency_min", min, "f min", "Hz", 3),
+    WorstUnitMetric("frequency_max", max, "f max", "Hz", 3),
 )
 
 

@@ -1,4 +1,4 @@
-"""What the MATPOWER and PSS/E readers share: typed buses, and the equipment hung on them."""
+"""Collect the buses and equipment of a MATPOWER or PSS/E file into the draft of a case."""
 
 import cmath
 import math
@@ -32,7 +32,7 @@ class BusType(IntEnum):
     ISOLATED = 4
 
 
-class Grid:
+class CaseBuilder:
     """Collects the rows of a file into a draft."""
 
     def __init__(self, path: Path) -> None:
@@ -51,12 +51,12 @@ class Grid:
         self._circuits: dict[frozenset[int], set[str]] = defaultdict(set)
         self._remarks: dict[tuple[str, str], list[object]] = defaultdict(list)
 
-    def remark(self, sentence: str, noun: str, item: object) -> None:
+    def add_to_note(self, sentence: str, noun: str, item: object) -> None:
         """Add `item` to a note. The list of all its items takes the place of {} in `sentence`."""
         self._remarks[sentence, noun].append(item)
 
     def all_notes(self) -> list[str]:
-        """The notes so far, with those that `remark` has gathered."""
+        """The notes so far, with those that `add_to_note` has gathered."""
         remarks = (text.format(listed(noun, on)) for (text, noun), on in self._remarks.items())
         return [*self.notes, *remarks]
 
@@ -85,13 +85,15 @@ class Grid:
                 Shunt(branch.from_bus, 0, branch.b * self.base_mva * branch.in_service)
             )
             sentence = "Left out but for their charging, as they join a bus to itself: {}."
-            self.remark(sentence, "branch", branch_name(branch))
+            self.add_to_note(sentence, "branch", branch_name(branch))
             return
         taken = self._circuits[frozenset((branch.from_bus, branch.to_bus))]
         if not branch.circuit or branch.circuit in taken:
             renamed = replace(branch, circuit=free_circuit(taken))
             if branch.circuit:
-                self.remark("A repeated circuit was renamed: {}.", "branch", branch_name(renamed))
+                self.add_to_note(
+                    "A repeated circuit was renamed: {}.", "branch", branch_name(renamed)
+                )
             branch = renamed
         taken.add(branch.circuit)
         self.branches.append(branch)
@@ -114,7 +116,7 @@ class Grid:
             for bus, power in terminals
         )
         sentence = "HVDC became fixed injections at its terminals, without any control: {}."
-        self.remark(sentence, "DC line", f"{name} ({', '.join(sizes)})")
+        self.add_to_note(sentence, "DC line", f"{name} ({', '.join(sizes)})")
 
     def add_compensator(
         self,
@@ -144,7 +146,7 @@ class Grid:
         """Close the case, without its isolated buses."""
         live = {number for number, code in self.types.items() if code != BusType.ISOLATED}
         for number in sorted(self.buses.keys() - live):
-            self.remark("Left out as isolated, with all that is connected: {}.", "bus", number)
+            self.add_to_note("Left out as isolated, with all that is connected: {}.", "bus", number)
 
         def connected(items: list[_AtBus]) -> tuple[_AtBus, ...]:
             return tuple(
@@ -187,7 +189,7 @@ class Grid:
         for unit in units:
             if unit.regulates and unit.mvar_min == unit.mvar_max and unit.bus in ranged:
                 unit = replace(unit, role="pq", mvar=unit.mvar_max)
-                self.remark(FIXED_MVAR, "generator", unit.name)
+                self.add_to_note(FIXED_MVAR, "generator", unit.name)
             changed.append(unit)
         return tuple(changed)
 
@@ -201,6 +203,6 @@ class Grid:
                 leader.held_bus,
             ):
                 sentence = "Generators disagree on the voltage of {}; the last in the file decides."
-                self.remark(sentence, "bus", unit.bus)
+                self.add_to_note(sentence, "bus", unit.bus)
             agreed.append(replace(unit, voltage=leader.voltage, regulated_bus=leader.regulated_bus))
         return tuple(agreed)

@@ -1,4 +1,4 @@
-"""Settle what only an imported case's power flow can tell, so that plain equipment remains."""
+"""Replace imported equipment whose power depends on the voltage by loads of the solved power."""
 
 import math
 from contextlib import suppress
@@ -16,7 +16,7 @@ _ROUNDS = 40
 
 
 @dataclass(frozen=True)
-class Pending:
+class VoltageDependent:
     """Equipment that becomes plain loads once the voltages are known."""
 
     # Constant-current loads, as their power at 1 pu. They are the last of the case's loads.
@@ -24,8 +24,10 @@ class Pending:
     compensators: tuple[Generator, ...]
 
 
-def settle(case: Case, pending: Pending, limits: bool) -> tuple[Case, PowerFlow]:
-    """Settle the case, and give up remote voltage control where it leads nowhere.
+def fix_voltage_dependent(
+    case: Case, pending: VoltageDependent, limits: bool
+) -> tuple[Case, PowerFlow]:
+    """Fix the equipment at its solved power, and drop remote control that has no sound solution.
 
     Without its limits, a small unit can drive its own bus to any voltage for a distant set point.
     """
@@ -55,7 +57,7 @@ def settle(case: Case, pending: Pending, limits: bool) -> tuple[Case, PowerFlow]
     worst = max(strained, key=lambda bus: abs(strained[bus] - 1))
     reason = f"would take bus {worst} to {strained[worst]:.3g} pu"
     units = [unit for unit in remote if unit.bus in strained]
-    return settle(_with_local_control(case, units, reason), pending, limits)
+    return fix_voltage_dependent(_with_local_control(case, units, reason), pending, limits)
 
 
 def _stored_magnitudes(case: Case) -> dict[int, float]:
@@ -77,7 +79,7 @@ def _with_local_control(case: Case, units: list[Generator], reason: str) -> Case
     )
 
 
-def _fix_powers(case: Case, pending: Pending, limits: bool) -> tuple[Case, PowerFlow]:
+def _fix_powers(case: Case, pending: VoltageDependent, limits: bool) -> tuple[Case, PowerFlow]:
     """Solve, and fix current loads and compensators at the power that they then draw."""
     stored = {bus.number: abs(bus.stored_voltage or 1) for bus in case.buses}
     currents = [load for load in pending.current_loads if load.bus in stored]
