@@ -8,8 +8,8 @@ far longer than they ever run.
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from .compiled import Entry, Stage
-from .operations import CALLS, OPERATIONS, c_number, c_table
+from .compiled import PHASES, Entry, Stage
+from .operations import CALLS, IN_LANES, OPERATIONS, c_number, c_table
 from .schedule import Place, Routine, Schedule
 
 _COMPILED = (Stage.SHARED, Stage.DERIVATIVES, Stage.INDICATORS, Stage.OUTPUTS, Stage.LOCALS)
@@ -17,8 +17,16 @@ _FUNCTION_SIZE = 600  # operations: a C compiler's time grows faster than a func
 _FILE_SIZE = 3000  # lines: files compile side by side
 _INCLUDE = '#include "class.h"\n\n'
 _OPCODES = {name: number for number, name in enumerate(OPERATIONS)}
-_AREAS = ("r", "x", "s", "numbers", "time")  # that the interpreter's operands lie in
+_AREAS = ("r", "x", "s", "pins", "numbers", "time")  # that the interpreter's operands lie in
 _AREA_BITS = 3
+# The rows that do not lie in a block, and the areas that hold them.
+_APART = {
+    "TIME": "time",
+    "STATES": "x",
+    "DERIVATIVES": "dx",
+    "PINS": "pins",
+    "CURRENTS": "currents",
+}
 
 
 class Code(NamedTuple):
@@ -86,8 +94,9 @@ def _interpreter() -> str:
         "/* A program is a list of operation, target and operands, each of those an area and a\n"
         " * place in it. */\n"
         f"#define AT(k) areas[p[k] & {2**_AREA_BITS - 1}][p[k] >> {_AREA_BITS}]\n"
-        "static void interpret(const int *p, double *r, double *x, double *s, double time) {\n"
-        "    double *const areas[] = {r, x, s, (double *)numbers, &time};\n"
+        "static void interpret(const int *p, double *r, double *x, double *s, double *pins,\n"
+        "                      double time) {\n"
+        "    double *const areas[] = {r, x, s, pins, (double *)numbers, &time};\n"
         f"    for (;;) switch (*p) {{\n{cases}        default: return;\n    }}\n}}\n"
     )
 
@@ -98,6 +107,8 @@ class _Writer:
     def __init__(self, symbol: str, lanes: int, plan: Schedule) -> None:
         self._symbol, self._lanes, self._plan = symbol, lanes, plan
         self._vertices = plan.graph.vertices
+        self._forms = OPERATIONS | (IN_LANES if lanes > 1 else {})
+        self._calls = CALLS.keys() - IN_LANES if lanes > 1 else set()  # that hold up other lanes
         self.files: list[list[str]] = [[]]
         self.numbers: dict[str, int] = {}
         self.scratch = 0
@@ -129,35 +140,50 @@ class _Writer:
         ]
         name = stage.name.lower()
         table = c_table(f"static const int {name}", (",".join(map(str, r)) for r in rows), "-1")
-        call = f"for (int l = 0; l < live; l++) interpret({name}, r + l, x + l, s, time);"
+        call = f"for (int l = 0; l < live; l++) interpret({name}, r + l, x + l, s, pins + l, time);"
         return table + self._over_blocks(stage, [call])
 
     def compiled(self, stage: Stage) -> str:
         """Add the pieces of a stage to the files, and return its function."""
-        names = []
-        for number, body in enumerate(self._bodies(self._plan.routines[stage]), 1):
-            names.append(f"{self._symbol}_{stage.name.lower()}{number}")
+        bodies = list(self._bodies(self._plan.routines[stage]))
+        names = [f"{self._symbol}_{stage.name.lower()}{k + 1}" for k in range(len(bodies))]
+        pieces = [[f"PIECE({n}) {{", *body, "}\n"] for n, body in zip(names, bodies, strict=True)]
+        calls = [f"{name}(r, x, dx, s, pins, currents, time, live);" for name in names]
+        if sum(map(len, pieces)) < _FILE_SIZE and self._lanes > 1:  # the pins stay in registers
+            heads = ["static " + "\n".join(piece) for piece in pieces]
+            return "\n".join([*heads, self._over_blocks(stage, calls)])
+        for piece in pieces:
             if len(self.files[-1]) > _FILE_SIZE:
                 self.files.append([])
-            self.files[-1] += [f"PIECE({names[-1]}) {{", *body, "}\n"]
-        declarations = "".join(f"PIECE({name});\n" for name in names)
-        calls = [f"{name}(r, x, dx, s, time, live);" for name in names]
-        return declarations + self._over_blocks(stage, calls)
+            self.files[-1] += piece
+        return "".join(f"PIECE({name});\n" for name in names) + self._over_blocks(stage, calls)
 
     def _over_blocks(self, stage: Stage, statements: Iterable[str]) -> str:
-        block, states = (
-            self._lanes * n for n in (self._plan.slot_count, len(self._plan.derivatives))
-        )
+        """A stage's function, which fetches each block's pin values and hands on its currents."""
+        plan, routine = self._plan, self._plan.routines[stage]
+        pins = len(plan.blocks["PINS"]) // PHASES
+        lines = list(statements)
+        used = {k for vertex in routine.operations for k in self._vertices[vertex].operands}
+        used |= {vertex for _, vertex in routine.stores}
+        if not used.isdisjoint(plan.blocks["PINS"]):
+            lines[:0] = [f"read_pin(pins, net, nodes, {pin});" for pin in range(pins)]
+        if stage == Stage.DERIVATIVES and plan.blocks["CURRENTS"]:
+            lines += [f"add_currents(currents, net, nodes, {pin});" for pin in range(pins)]
+        sizes = {"r": plan.slot_count, "x": len(plan.derivatives), "dx": len(plan.derivatives)}
+        moves = [
+            f"{name} += {n * self._lanes}" for name, n in (sizes | {"nodes": pins}).items() if n
+        ]
         return (
             f"STAGE({self._symbol}_{stage.name.lower()}) {{\n"
-            f"    for (; blocks > 0; blocks--, r += {block}, x += {states}, dx += {states}) {{\n"
-            + "".join(f"        {statement}\n" for statement in statements)
+            f"    for (; blocks > 0; {', '.join(['blocks--', *moves])}) {{\n"
+            f"        PIN_ROWS({max(pins, 1)});\n"
+            + "".join(f"        {line}\n" for line in lines)
             + "    }\n}\n"
         )
 
     def _locate(self, slot: int) -> tuple[str, int]:
         """The area of a slot, and the offset of its first lane."""
-        for area, name in (("time", "TIME"), ("x", "STATES"), ("dx", "DERIVATIVES")):
+        for name, area in _APART.items():
             if slot in (rows := self._plan.blocks[name]):
                 return area, (slot - rows.start) * self._lanes
         return "r", slot * self._lanes
@@ -171,7 +197,7 @@ class _Writer:
         for vertex in routine.operations:
             operation, operands, _ = self._vertices[vertex]
             level = max(levels.get(operand, 0) for operand in operands)
-            is_call = self._lanes > 1 and operation in CALLS
+            is_call = operation in self._calls
             levels[vertex] = level + (level % 2 != is_call)
         by_level: dict[int, list[int]] = {level: [] for level in sorted(set(levels.values()))}
         for vertex, level in levels.items():
@@ -230,12 +256,12 @@ class _Writer:
 
         for vertex in operations:
             operation, operands, _ = self._vertices[vertex]
-            define(vertex, OPERATIONS[operation].format(*map(text, operands)))
+            define(vertex, self._forms[operation].format(*map(text, operands)))
             store(vertex)
         for vertex in copied:
             store(vertex)
         # Spare lanes cost nothing in a vector instruction, but they do in a call.
-        has_calls = any(self._vertices[vertex].operation in CALLS for vertex in operations)
-        count = "live" if has_calls and self._lanes > 1 else self._lanes
+        has_calls = any(self._vertices[vertex].operation in self._calls for vertex in operations)
+        count = "live" if has_calls else self._lanes
         head = f"    EACH_LANE({count}) {{"
         return [head, *(f"        {line}" for line in lines), "    }"]

@@ -17,6 +17,7 @@ LISTS = {
     "EVENT": ("EVENT",),
     "INITIAL": ("INITIAL_STATES", "INITIAL_MEMORY"),
 }
+NODE_SIZE, NODE_CURRENTS = 8, 4  # as in runtime/pins.h
 _CACHE_LINE = 8  # doubles
 
 
@@ -36,7 +37,10 @@ class Group:
     first_reference: int = 0
     first_state: int = 0
     blocks_at: int = 0
-    lists: dict[str, int] = field(default_factory=dict)  # the slot to which some rows are packed
+    first_node: int = 0
+    # The slots to which some rows are packed: those of the full blocks, and those of the rest.
+    lists: dict[str, int] = field(default_factory=dict)
+    last_lists: dict[str, int] = field(default_factory=dict)
 
     @property
     def block_size(self) -> int:
@@ -45,6 +49,14 @@ class Group:
     @property
     def full_blocks(self) -> int:
         return len(self.members) // self.type.lanes
+
+    @property
+    def in_full_blocks(self) -> int:
+        return len(self.members) - self.rest
+
+    @property
+    def blocks(self) -> int:
+        return self.full_blocks + bool(self.rest)
 
     @property
     def rest(self) -> int:
@@ -84,8 +96,12 @@ class Layout:
         self.is_whole = self.groups[0].type.lanes == 1
         self._end = 0
         self.at = self._in_place() if self.is_whole else self._apart()
+        self.node_count = 0
+        for group in (group for group in self.groups if group.type.pins.is_node):
+            group.first_node = self.node_count
+            self.node_count += group.blocks * group.type.lanes
+        self.net_at = self._allocate((self.node_count + 1) * NODE_SIZE)  # one is for spare lanes
         self.saved_count = self._end
-        self.spare_at = self._allocate(PHASES * self.groups[0].type.lanes)
         self.scratch_at = self._allocate(max(group.type.scratch for group in self.groups))
         self.slot_count = self._end
         self.nodes = {
@@ -155,8 +171,10 @@ class Layout:
             for rows in parts:
                 for group in self.groups:
                     group.lists[rows] = slot
+                    group.last_lists[rows] = slot + group.in_full_blocks * len(
+                        group.type.rows[rows]
+                    )
                     slot += len(group.members) * len(group.type.rows[rows])
         for group in self.groups:
-            blocks = group.full_blocks + bool(group.rest)
-            group.blocks_at = self._allocate(blocks * group.block_size)
+            group.blocks_at = self._allocate(group.blocks * group.block_size)
         return at

@@ -73,7 +73,7 @@ class _Planner:
         bits += [MEMORY] * ode.memory.numel() + [PARAMETER] * len(ode.parameters)
         self._graph = graph = Graph(ca.vertcat(*leaves.values()), bits)
         self._slots = {slot: slot for slot in range(len(bits))}
-        self._copied = {*blocks["PINS"], *blocks["MEMORY"]}
+        self._pins, self._memory = blocks["PINS"], blocks["MEMORY"]
         self._stores: dict[Stage, list[tuple[int, int]]] = {stage: [] for stage in Stage}
 
         derivatives, values, triggers, checks, event, initial = graph.read(
@@ -160,9 +160,9 @@ class _Planner:
     def _place(self, vertex: int, stage: Stage) -> Place:
         if vertex not in self._places:
             depends, provider = self._graph.depends[vertex], self._provider(vertex)
-            if self._graph.vertices[vertex].operation == "leaf":
-                # The early stages copy the pins' values and the memory into a block.
-                place = Place(vertex, Stage.SHARED if vertex in self._copied else None, depends)
+            # A pin's values are not in the block, so a variable that is one is a copy.
+            if self._graph.vertices[vertex].operation == "leaf" and vertex not in self._pins:
+                place = Place(vertex, Stage.DISCRETE if vertex in self._memory else None, depends)
             elif provider is not None:
                 place = Place(self._publish(vertex, provider), provider, depends)
             else:

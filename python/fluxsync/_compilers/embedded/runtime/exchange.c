@@ -63,7 +63,10 @@ static fmi2Status read_block(Instance *m, unsigned stage, int at, fmi2Real *to, 
 fmi2Status fmi2GetDerivatives(fmi2Component c, fmi2Real derivatives[], size_t count) {
     ENTER_EXCHANGE(READABLE);
     EXPECT(derivatives, count, STATES_COUNT);
-    return read_block(m, STAGE_DERIVATIVES, DERIVATIVES_AT, derivatives, count);
+    if (m->mode == INITIALIZATION_MODE) instance_initialize(m);
+    if (m->stale & EARLY_STAGES) instance_run(m, EARLY_STAGES);
+    model_derivatives(m->r, derivatives); /* straight to the caller; our own stay as they are */
+    return fmi2OK;
 }
 
 fmi2Status fmi2GetEventIndicators(fmi2Component c, fmi2Real indicators[], size_t count) {

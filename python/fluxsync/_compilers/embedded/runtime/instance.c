@@ -7,12 +7,6 @@
 
 enum { MAX_EVENT_PASSES = 100, CACHE_LINE = 64 };
 
-#if defined(__GNUC__) && (__GNUC__ >= 8 || defined(__clang__))
-#define UNROLLED _Pragma("GCC unroll 4")
-#else
-#define UNROLLED
-#endif
-
 /* The logger reads "%" as a format and "#" as a reference to a variable, so both are doubled. */
 static void say(const fmi2CallbackFunctions *callbacks, fmi2String name, fmi2Status status,
                 const char *text) {
@@ -236,6 +230,8 @@ static const Request *look_up(Instance *m, const char *function, Request *q,
         }
         q->references[i] = vr[i];
         q->slots[i] = variable.slot;
+        q->is_row[i / LANES] =
+            i % LANES == 0 || (q->is_row[i / LANES] && variable.slot == q->slots[i - 1] + 1);
         q->needs |= variable.needs;
         q->spoils |= variable.spoils;
         q->access |= variable.access;
@@ -246,31 +242,43 @@ static const Request *look_up(Instance *m, const char *function, Request *q,
     return q;
 }
 
-/* The slots of some variables, with their values made current. */
-static inline const int *to_get(Instance *m, const char *function, const fmi2ValueReference vr[],
-                                size_t count, unsigned type) {
+/* The request for some variables, with their values made current. */
+static inline const Request *to_get(Instance *m, const char *function, const fmi2ValueReference vr[],
+                                    size_t count, unsigned type) {
     Request *q = m->got + m->got_last;
     if (!holds(q, vr, count, type)) {
         q = m->got + (m->got_last ^= 1);
         if (!holds(q, vr, count, type) && !look_up(m, function, q, vr, count, type, 0)) return NULL;
     }
     if (m->stale & q->needs) instance_run(m, q->needs);
-    return q->slots;
+    return q;
 }
 
-/* The slots of some variables, with all that depends on them made stale. */
-static inline const int *to_set(Instance *m, const char *function, const fmi2ValueReference vr[],
-                                size_t count, unsigned type) {
+/* The request for some variables, with all that depends on them made stale. */
+static inline const Request *to_set(Instance *m, const char *function, const fmi2ValueReference vr[],
+                                    size_t count, unsigned type) {
     Request *q = &m->set;
     const int known = q->allowed == settable(m) && holds(q, vr, count, type);
     if (!known && !look_up(m, function, q, vr, count, type, settable(m))) return NULL;
     m->touched |= q->access;
     m->stale |= q->spoils;
-    return q->slots;
+    return q;
 }
 
+/* Move all values of a request by MOVE(place in the list, slot), a row at once where it is one. */
+#define EACH_SLOT(q, MOVE)                                                                         \
+    size_t i = 0;                                                                                  \
+    for (; i + LANES <= q->count; i += LANES)                                                      \
+        if (q->is_row[i / LANES] && sizeof *values == sizeof *m->r) MOVE##_ROW(i, q->slots[i]);    \
+        else for (size_t k = i; k < i + LANES; k++) MOVE(k, q->slots[k]);                          \
+    for (; i < q->count; i++) MOVE(i, q->slots[i])
+#define GET(k, slot) values[k] = m->r[slot]
+#define SET(k, slot) m->r[slot] = is_boolean ? !!values[k] : values[k]
+#define GET_ROW(k, slot) memcpy(values + k, m->r + slot, LANES * sizeof *values)
+#define SET_ROW(k, slot) memcpy(m->r + slot, values + k, LANES * sizeof *values)
+
 /* A list that repeats variables can be longer than a request, and then goes in parts. */
-#define ACCESSORS(Type, TYPE, convert)                                                             \
+#define ACCESSORS(Type, TYPE)                                                                      \
     fmi2Status fmi2Get##Type(fmi2Component c, const fmi2ValueReference vr[], size_t count,         \
                              fmi2##Type values[]) {                                                \
         ENTER(READABLE);                                                                           \
@@ -278,9 +286,9 @@ static inline const int *to_set(Instance *m, const char *function, const fmi2Val
         if (m->mode == INITIALIZATION_MODE) instance_initialize(m);                                \
         for (size_t n; count; count -= n, vr += n, values += n) {                                  \
             n = count < REQUEST_SIZE ? count : REQUEST_SIZE;                                       \
-            const int *slots = to_get(m, __func__, vr, n, TYPE);                                   \
-            if (!slots) return fmi2Error;                                                          \
-            UNROLLED for (size_t i = 0; i < n; i++) values[i] = (fmi2##Type)m->r[slots[i]];        \
+            const Request *q = to_get(m, __func__, vr, n, TYPE);                                   \
+            if (!q) return fmi2Error;                                                              \
+            EACH_SLOT(q, GET);                                                                     \
         }                                                                                          \
         return fmi2OK;                                                                             \
     }                                                                                              \
@@ -290,16 +298,17 @@ static inline const int *to_set(Instance *m, const char *function, const fmi2Val
         if (count && (!vr || !values)) return instance_fail(m, "%s: null array", __func__);        \
         for (size_t n; count; count -= n, vr += n, values += n) {                                  \
             n = count < REQUEST_SIZE ? count : REQUEST_SIZE;                                       \
-            const int *slots = to_set(m, __func__, vr, n, TYPE);                                   \
-            if (!slots) return fmi2Error;                                                          \
-            UNROLLED for (size_t i = 0; i < n; i++) m->r[slots[i]] = convert values[i];            \
+            const Request *q = to_set(m, __func__, vr, n, TYPE);                                   \
+            const int is_boolean = TYPE == BOOLEAN_TYPE;                                           \
+            if (!q) return fmi2Error;                                                              \
+            EACH_SLOT(q, SET);                                                                     \
         }                                                                                          \
         return fmi2OK;                                                                             \
     }
 
-ACCESSORS(Real, REAL_TYPE, +)
-ACCESSORS(Integer, INTEGER_TYPE, +)
-ACCESSORS(Boolean, BOOLEAN_TYPE, !!)
+ACCESSORS(Real, REAL_TYPE)
+ACCESSORS(Integer, INTEGER_TYPE)
+ACCESSORS(Boolean, BOOLEAN_TYPE)
 
 fmi2Status fmi2GetString(fmi2Component c, const fmi2ValueReference vr[], size_t count,
                          fmi2String values[]) {

@@ -24,6 +24,9 @@ enum {
 
 typedef struct Solver Solver;
 
+/* The stage of the derivatives, which leaves them at dx. */
+void model_derivatives(double *r, double *dx);
+
 enum { REQUEST_SIZE = VARIABLE_COUNT + 1 };
 
 /* Value references that have been checked and looked up. An importer gets and sets the same lists
@@ -35,6 +38,7 @@ typedef struct {
     unsigned needs, spoils, access; /* of all the variables together */
     fmi2ValueReference references[REQUEST_SIZE];
     int slots[REQUEST_SIZE];
+    char is_row[REQUEST_SIZE / LANES + 1]; /* for each four slots: whether they lie side by side */
 } Request;
 
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef MOVES_H
 #define MOVES_H
 
-enum { LANES = 4, PHASES = 3 };
+#include "pins.h"
 
 /* Copy some rows of the blocks of `count` instances to a list that has no spare lanes. */
 static inline void pack(double *restrict list, const double *restrict block, int block_size,
@@ -24,34 +24,15 @@ static inline void unpack(const double *restrict list, double *restrict block, i
     }
 }
 
-/* Give each pin its node's voltages. `nodes` has their first slot for each block, pin and lane. */
-static inline void read_voltages(double *restrict block, int block_size, int pins, int count,
-                                 const double *restrict r, const int *restrict nodes) {
-    for (; count > 0; count -= LANES, block += block_size)
-        for (int pin = 0; pin < pins; pin++, nodes += LANES) {
-            const double *a = r + nodes[0], *b = r + nodes[1], *c = r + nodes[2], *d = r + nodes[3];
-            for (int k = 0; k < PHASES * LANES; k += LANES) {
-                double *row = block + pin * PHASES * LANES + k;
-                row[0] = a[k], row[1] = b[k], row[2] = c[k], row[3] = d[k];
-            }
-        }
+/* Fill in the voltages of some blocks of nodes, whose states are `stride` apart. */
+static inline void publish_voltages(double *net, const double *states, int stride, int blocks) {
+    for (; blocks > 0; blocks--, states += stride, net += LANES * NODE_SIZE)
+        give_voltages(net, states);
 }
 
-static inline void clear_currents(double *block, int block_size, int count) {
-    for (; count > 0; count -= LANES, block += block_size)
-        for (int k = 0; k < PHASES * LANES; k++) block[k] = 0.0;
-}
-
-/* Add each pin's currents to its node's. Spare lanes add theirs to slots that nothing reads. */
-static inline void add_currents(const double *restrict block, int block_size, int pins, int count,
-                                double *restrict r, const int *restrict nodes) {
-    for (; count > 0; count -= LANES, block += block_size)
-        for (int pin = 0; pin < pins; pin++)
-            for (int l = 0; l < LANES; l++) {
-                const double *from = block + pin * PHASES * LANES + l;
-                double *to = r + *nodes++;
-                to[0] += from[0], to[LANES] += from[LANES], to[2 * LANES] += from[2 * LANES];
-            }
+static inline void clear_currents(double *net, int count) {
+    for (; count > 0; count--, net += NODE_SIZE)
+        for (int k = NODE_CURRENTS; k < NODE_SIZE; k++) net[k] = 0.0;
 }
 
 #endif
