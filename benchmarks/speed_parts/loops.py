@@ -9,7 +9,7 @@ import numpy as np
 
 import fluxsync
 from fluxsync._engine.engine import Engine
-from fluxsync._engine.factors import factorise
+from fluxsync._engine.factors import needed
 from fluxsync._engine.kernel import Fmi
 from fluxsync._engine.native import call
 from speed_parts.runs import Scenario, cpu_time
@@ -50,7 +50,8 @@ def plain_loop(plant: Engine) -> Callable[[int], None]:
     It starts at time zero, records nothing and looks for no events.
     """
     fmu, controls, h = plant.fmu._fmu, plant.controls, plant.h
-    x, change, midpoint, rates = plant.state[:4]
+    x, change, midpoint = plant.state[:3]
+    rates = np.zeros_like(x)
     measured, commanded = plant._measured, plant._commanded
     outputs, inputs = measured.references.tolist(), commanded.references.tolist()
     blocks = [(placed.block.step, controls.records(placed)) for placed in controls.placed]
@@ -87,11 +88,6 @@ def plain_cost(scenario: Scenario) -> float:
 
 
 def _inverse(plant: Engine) -> np.ndarray:
-    """The solver's factors as one dense matrix, which NumPy applies fastest."""
-    factors = factorise(plant.jacobian(), plant.h)
-    rows = np.eye(plant.state.x.size)
-    for target, source, weight in zip(*factors[:3], strict=True):
-        rows[target] -= weight * rows[source]
-    for pair in factors.exchanges:
-        rows[pair] = rows[pair[::-1]]
-    return factors.scales[:, None] * rows
+    """The inverse of I - h/2 J as one dense matrix, which NumPy applies fastest."""
+    jacobian = needed(plant.jacobian(), plant.h).toarray()
+    return np.linalg.inv(np.eye(len(jacobian)) - plant.h / 2 * jacobian)

@@ -1,42 +1,126 @@
-"""The row operations that the loop applies are the inverse of I - h/2 J."""
+"""A step applies the inverse of I - h/2 J, whichever states have cells."""
 
+import numba
 import numpy as np
 import pytest
 from scipy import sparse
 
 from fluxsync._engine.factors import factorise
+from fluxsync._engine.implicit_step import PER_UNIT_BOUND, Continuous, take_step
+from fluxsync._engine.three_phase import Cells, triples_among
+
+NO_TRIPLES = np.zeros((0, 3), int)
+TURN = np.array([[0, -1, 1], [1, 0, -1], [-1, 1, 0]])  # of a phase shifter
+# Nine triples as the embedded compiler lays them out, five pairs on three wires, and seven others.
+TRIPLES = np.array(
+    [[12 * (k // 4) + k % 4 + 4 * phase for phase in range(3)] for k in range(8)]
+    + [[24, 25, 26]]
+    + [[27 + k, 31 + k, -1] for k in range(4)]
+    + [[35, 36, -1]]
+)
+SIZE = 44
 
 
-def apply(factors, vector):
-    work = vector.copy()
-    for target, source, weight in zip(*factors[:3], strict=True):
-        work[target] -= weight * work[source]
-    for pair in factors.exchanges:
-        work[pair] = work[pair[::-1]]
-    return factors.scales * work
+@numba.njit
+def step(state, factors):
+    return take_step(state, factors, 1.0)
 
 
+def apply(jacobian, vector, triples=NO_TRIPLES, bound=np.inf):
+    """The change that these derivatives cause from rest, and whether it is within bounds."""
+    cells, size = Cells(vector.size, triples), vector.size
+    work = np.r_[vector, np.zeros(cells.work_size - size)]
+    state = Continuous(*np.zeros((3, size)), work, np.full(size, bound), *np.zeros((4, size)))
+    sound = step(state, factorise(sparse.csc_array(jacobian), 1.0, cells))
+    np.testing.assert_allclose([state.x, state.midpoint / 1.5], [state.change] * 2)
+    return state.change, sound
+
+
+def exact(jacobian, vector):
+    return pytest.approx(np.linalg.solve(np.eye(vector.size) - jacobian / 2, vector), rel=1e-8)
+
+
+def network(random, block):
+    """Random couplings between the full triples, each of the form that `block` gives."""
+    matrix = -np.eye(SIZE)
+    for i, j in random.integers(9, size=(14, 2)):
+        coupling = block()
+        matrix[np.ix_(TRIPLES[i], TRIPLES[j])] += coupling
+        matrix[np.ix_(TRIPLES[j], TRIPLES[i])] -= coupling.T
+    return matrix
+
+
+def counts(jacobian, triples):
+    """The balanced, the dense and the single operations."""
+    factors = factorise(sparse.csc_array(jacobian), 1.0, Cells(len(jacobian), triples))
+    return (np.diff(factors.spells.ravel(), prepend=0).reshape(-1, 3).sum(0) // 2).tolist()
+
+
+@pytest.mark.parametrize("triples", [NO_TRIPLES, TRIPLES], ids=["single", "cells"])
 @pytest.mark.parametrize("seed", range(5))
-def test_the_factors_solve_the_system(seed):
+def test_any_system_is_solved(seed, triples):
     random = np.random.default_rng(seed)
-    matrix = random.normal(size=(30, 30)) * (random.random((30, 30)) < 0.15) - 3 * np.eye(30)
-    matrix[0, 0], matrix[0, 1], matrix[1, 0] = 2, 5, 7  # a zero pivot forces a row exchange
-    vector = random.normal(size=30)
-    solution = apply(factorise(sparse.csc_array(matrix), 1.0), vector)
-    assert solution == pytest.approx(np.linalg.solve(np.eye(30) - matrix / 2, vector))
+    matrix = random.normal(size=(SIZE, SIZE)) * (random.random((SIZE, SIZE)) < 0.1)
+    matrix -= np.diag(random.uniform(2, 4, SIZE))
+    vector = random.normal(size=SIZE)
+    assert apply(matrix, vector, triples) == (exact(matrix, vector), True)
 
 
+@pytest.mark.parametrize("triples", [NO_TRIPLES, TRIPLES], ids=["single", "cells"])
 @pytest.mark.parametrize("seed", range(5))
-def test_they_also_do_when_nearly_every_pivot_is_zero(seed):
+def test_it_also_is_when_nearly_every_pivot_is_zero(seed, triples):
     random = np.random.default_rng(seed)
-    system = np.eye(9)[random.permutation(9)] * random.uniform(1, 2, 9)
-    vector = random.normal(size=9)
-    factors = factorise(sparse.csc_array(2 * (np.eye(9) - system)), 1.0)
-    assert len(factors.exchanges)
-    assert system @ apply(factors, vector) == pytest.approx(vector)
+    system = np.eye(SIZE)[random.permutation(SIZE)] * random.uniform(1, 2, SIZE)
+    matrix, vector = 2 * (np.eye(SIZE) - system), random.normal(size=SIZE)
+    assert len(factorise(sparse.csc_array(matrix), 1.0, Cells(SIZE, triples)).exchanges)
+    assert apply(matrix, vector, triples)[0] == exact(matrix, vector)
+
+
+def test_coupled_phases_take_one_operation_for_all_three():
+    random = np.random.default_rng(1)
+    matrix = network(random, lambda: random.normal() * np.eye(3) + random.normal())
+    balanced, dense, single = counts(matrix, TRIPLES)
+    assert (dense, single) == (0, 0)
+    assert 0 < 3 * balanced < counts(matrix, NO_TRIPLES)[2]
+    vector = random.normal(size=SIZE)
+    assert apply(matrix, vector, TRIPLES)[0] == exact(matrix, vector)
+
+
+@pytest.mark.parametrize("fault", [0, 1e7])
+def test_phase_shifts_and_a_stiff_fault_on_one_phase(fault):
+    random = np.random.default_rng(2)
+    matrix = network(random, lambda: random.normal() * np.eye(3) + random.normal() * TURN)
+    matrix[1, 1] -= fault
+    vector = random.normal(size=SIZE)
+    assert counts(matrix, TRIPLES)[1] > 0
+    solution = np.linalg.solve(np.eye(SIZE) - matrix / 2, vector)
+    assert apply(matrix, vector, TRIPLES)[0] == pytest.approx(solution, abs=1e-7)
+
+
+@pytest.mark.parametrize(("saliency", "kept"), [(0.004, False), (0.04, True)])
+def test_slight_saliency_gives_way_to_the_less_damped_axis(saliency, kept):
+    axis = np.cos(0.4 - np.arange(3) * 2 * np.pi / 3)
+    matrix = -np.eye(3) - saliency * 2 / 3 * np.outer(axis, axis)
+    solved = apply(matrix, axis, np.array([[0, 1, 2]]))[0]
+    assert solved == exact(matrix if kept else -np.eye(3), axis)
+
+
+@pytest.mark.parametrize("state", [5, 25, 32, 36, 38, 43])
+@pytest.mark.parametrize("value", [np.nan, -2 * PER_UNIT_BOUND])
+def test_every_state_is_held_to_its_bound(state, value):
+    vector = np.zeros(SIZE)
+    vector[state] = value
+    assert not apply(np.zeros((SIZE, SIZE)), vector, TRIPLES, PER_UNIT_BOUND)[1]
 
 
 def test_slow_states_cost_no_operations():
-    oscillator = sparse.csc_array([[0, 1e-6], [-1e6, 0]])  # 1 rad/s, in ill-matched units
-    assert len(factorise(oscillator, 1e-3).weights) == 0
-    assert len(factorise(oscillator, 1.0).weights) == 2
+    oscillator = np.array([[0, 1e-6], [-1e6, 0]])  # 1 rad/s, in ill-matched units
+    assert counts(1e-3 * oscillator, NO_TRIPLES) == [0, 0, 0]
+    assert counts(oscillator, NO_TRIPLES) == [0, 0, 2]
+
+
+def test_three_phase_states_are_told_by_name():
+    names = ["u[1]", "u[2]", "i[1]", "f.i_a", "i[2]", "f.i_b", "i[3]", "w_a"]
+    names += [f"x[{k}]" for k in range(1, 5)]
+    found = triples_among({name: k for k, name in enumerate(names)})
+    assert found.tolist() == [[2, 4, 6], [3, 5, -1]]

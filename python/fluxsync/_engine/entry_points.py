@@ -14,11 +14,12 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from fluxsync._engine import lanes
+from fluxsync._engine import lanes, trigonometry
 from fluxsync._engine.records import Layout
 from fluxsync._numba_cache import cached
 from fluxsync.control._sources import PREFIX
 
+_ALWAYS_USED: Any = (lanes.over_devices, trigonometry.series)
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 5)
 
 
@@ -55,11 +56,11 @@ def _compiled(step: FunctionType, *records: lanes.Record) -> Any:
     functions: dict[FunctionType, None] = {}
     constants: list[object] = []
     _gather(step, functions, constants)
-    for function in functions:
+    for function in functions.keys() - {trigonometry.unit_vector}:
         _make_compilable(function)
 
     block = lanes.over_devices(step)
-    sources = [*dict.fromkeys(map(_version, functions)), Path(lanes.__file__).read_bytes()]
+    sources = list(dict.fromkeys(map(_version, [*functions, *_ALWAYS_USED])))
     contents = (sources, constants, [record.name for record in records])
     # Machine code is found by its name, which blocks with equal records would otherwise share.
     block.__qualname__ += hashlib.sha256(repr(contents).encode()).hexdigest()[:16]

@@ -18,13 +18,16 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from fluxsync._engine import native, scheduler
+from fluxsync._engine import implicit_step, native, scheduler, vectors
+from fluxsync._engine.implicit_step import Continuous, Factors, take_step
 from fluxsync._engine.native import OPTIONS, call, inlined
-from fluxsync._engine.scheduler import Controls, integrate, run_blocks
+from fluxsync._engine.scheduler import Controls, integrate, raised, run_blocks
+from fluxsync._engine.vectors import load, store
 from fluxsync._numba_cache import cached
 
 # Why the loop returned.
 DONE, BUFFER_FULL, EVENT, STEP_EVENT, DIVERGED, PLANT_FAILED, BLOCK_FAILED, ENDED = range(8)
+RAISED = 8  # a block has raised an event
 # The places in `counters`. WATCHING is 1 while event indicators must be read in every step.
 STEP, ROWS, DAMPED_STEPS, WATCHING = range(4)
 
@@ -51,29 +54,7 @@ class Link(NamedTuple):
     slots: np.ndarray
     scales: np.ndarray  # applied in the direction of the copy
     values: np.ndarray  # the FMU's side
-
-
-class Continuous(NamedTuple):
-    """The plant's states and the solver's work space."""
-
-    x: np.ndarray
-    change: np.ndarray  # of x over the last step
-    midpoint: np.ndarray
-    work: np.ndarray
-    bounds: np.ndarray  # a state beyond its bound has diverged
-    indicators: np.ndarray
-    signs: np.ndarray  # whether each event indicator was positive
-    flags: np.ndarray  # fmi2CompletedIntegratorStep's enterEventMode and terminateSimulation
-
-
-class Factors(NamedTuple):
-    """(I - h/2 J)^-1 as row operations on a vector, then exchanges, then a scaling."""
-
-    targets: np.ndarray
-    sources: np.ndarray
-    weights: np.ndarray
-    exchanges: np.ndarray  # a row for each pair of places; there are none unless a pivot was zero
-    scales: np.ndarray
+    in_rows: int  # so many of the first slots lie side by side in fours
 
 
 class Recorder(NamedTuple):
@@ -105,6 +86,22 @@ def _place(fmi: Fmi, time: float, x: np.ndarray) -> int:
 
 
 @inlined
+def _take_in(link: Link, memory: np.ndarray) -> None:
+    for k in range(0, link.in_rows, 4):
+        store(memory, (load(link.slots, k),), load(link.scales, (k,)) * load(link.values, (k,)))
+    for k in range(link.in_rows, link.slots.size):
+        store(memory, load(link.slots, k), load(link.scales, k) * load(link.values, k))
+
+
+@inlined
+def _give_out(link: Link, memory: np.ndarray) -> None:
+    for k in range(0, link.in_rows, 4):
+        store(link.values, (k,), load(link.scales, (k,)) * load(memory, (load(link.slots, k),)))
+    for k in range(link.in_rows, link.slots.size):
+        store(link.values, k, load(link.scales, k) * load(memory, load(link.slots, k)))
+
+
+@inlined
 def _crossed(state: Continuous) -> bool:
     crossed = False
     for k in range(state.indicators.size):
@@ -113,56 +110,39 @@ def _crossed(state: Continuous) -> bool:
 
 
 @inlined
-def _eliminate(factors: Factors, work: np.ndarray) -> None:
-    for k in range(factors.weights.size):
-        work[factors.targets[k]] -= factors.weights[k] * work[factors.sources[k]]
-    for k in range(factors.exchanges.shape[0]):
-        first, second = factors.exchanges[k, 0], factors.exchanges[k, 1]
-        work[first], work[second] = work[second], work[first]
+def _step_plant(fmi: Fmi, state: Continuous, factors: Factors, h: float, counters: Any) -> int:
+    """Step the plant from its midpoint. Return DONE, or why it cannot go on.
 
-
-@inlined
-def _midpoint_step(fmi: Fmi, state: Continuous, factors: Factors, h: float) -> int:
-    status = _pass(fmi.get_derivatives, fmi, state.work)
-    for k in range(state.x.size):
-        state.work[k] = h * state.work[k] - state.change[k]
-    _eliminate(factors, state.work)
-    for k in range(state.x.size):
-        state.change[k] += factors.scales[k] * state.work[k]
-    return status
-
-
-@inlined
-def _damped_step(fmi: Fmi, state: Continuous, factors: Factors, h: float) -> int:
-    """Two half steps of backward Euler, which share the factors and stop stiff modes ringing."""
-    status = 0
-    for _ in range(2):
-        status |= _pass(fmi.set_states, fmi, state.midpoint)
-        status |= _pass(fmi.get_derivatives, fmi, state.work)
-        _eliminate(factors, state.work)
+    A damped step is two half steps of backward Euler, which share the factors and stop stiff modes
+    ringing.
+    """
+    damped, sound = counters[DAMPED_STEPS] > 0, True
+    counters[DAMPED_STEPS] -= damped
+    for half in range(1 + damped):
+        status = 0
+        if damped:
+            for k in range(state.x.size):
+                state.before[k] = state.before[k] if half else state.x[k]
+                state.change[k] = 0.0
+            status = _pass(fmi.set_states, fmi, state.x)
+        status |= _pass(fmi.get_derivatives, fmi, state.work[: state.x.size])
+        if status > _FMI_WARNING:
+            return PLANT_FAILED
+        sound = take_step(state, factors, 0.5 * h if damped else h)
+    if damped:
         for k in range(state.x.size):
-            state.midpoint[k] += 0.5 * h * factors.scales[k] * state.work[k]
-    for k in range(state.x.size):
-        state.change[k] = state.midpoint[k] - state.x[k]
-    return status
+            state.change[k] = state.x[k] - state.before[k]
+        _predict(state, counters)
+    counters[STEP] += 1
+    return DONE if sound else DIVERGED
 
 
 @inlined
-def _accept(state: Continuous, reach: float) -> bool:
-    """Add the change and predict the next midpoint; False if a state has left its bounds."""
-    inside = 0
+def _predict(state: Continuous, counters: np.ndarray) -> None:
+    """Half of the last change predicts the midpoint; after a switching, none does."""
+    reach = 0.0 if counters[DAMPED_STEPS] else 0.5
     for k in range(state.x.size):
-        x = state.x[k] + state.change[k]
-        state.x[k] = x
-        state.midpoint[k] = x + reach * state.change[k]
-        inside += abs(x) < state.bounds[k]
-    return inside == state.x.size
-
-
-@inlined
-def _reach(counters: np.ndarray) -> float:
-    """The share of the last change that predicts the midpoint; after a switching, none does."""
-    return 0.0 if counters[DAMPED_STEPS] else 0.5
+        state.midpoint[k] = state.x[k] + reach * state.change[k]
 
 
 @inlined
@@ -188,8 +168,7 @@ def advance(
 ) -> int:
     """Take steps of `h` seconds until step `stop`, or until something needs Python."""
     x, midpoint, memory = state.x, state.midpoint, controls.memory
-    for k in range(x.size):
-        midpoint[k] = x[k] + _reach(counters) * state.change[k]
+    _predict(state, counters)
     watching = state.indicators.size > 0  # at least once, as inputs may have been set since
     until_sample = recorder.every - counters[STEP] % recorder.every
     while counters[STEP] < stop:
@@ -205,26 +184,18 @@ def advance(
             if status <= _FMI_WARNING and _crossed(state):
                 return EVENT
 
-        for k in range(measured.slots.size):
-            memory[measured.slots[k]] = measured.scales[k] * measured.values[k]
+        _take_in(measured, memory)
         if not run_blocks(controls, time):
             return BLOCK_FAILED
         sound = integrate(controls, h)
-        for k in range(commanded.slots.size):
-            commanded.values[k] = commanded.scales[k] * memory[commanded.slots[k]]
+        _give_out(commanded, memory)
         status |= _exchange(fmi.set_real, fmi, commanded.references, commanded.values)
 
-        if damped:
-            status |= _damped_step(fmi, state, factors, h)
-            counters[DAMPED_STEPS] -= 1
-        else:
-            status |= _midpoint_step(fmi, state, factors, h)
-        if status > _FMI_WARNING:
-            return PLANT_FAILED if sound else DIVERGED
-        sound &= _accept(state, _reach(counters))
-        counters[STEP] += 1
-        if not sound:
-            return DIVERGED
+        outcome = PLANT_FAILED
+        if status <= _FMI_WARNING:
+            outcome = _step_plant(fmi, state, factors, h, counters)
+        if outcome != DONE or not sound:
+            return outcome if sound else DIVERGED
 
         until_sample -= 1
         if until_sample == 0 or fmi.completed_step:
@@ -240,6 +211,8 @@ def advance(
             return PLANT_FAILED
         if state.flags[1]:
             return ENDED
+        if raised(controls):
+            return RAISED
         if state.flags[0]:
             return STEP_EVENT
         if counters[ROWS] == recorder.rows.shape[0]:
@@ -258,7 +231,8 @@ def compiled_advance(*arguments: Any) -> Callable[..., int]:
 
 @functools.cache
 def _dispatcher(types: tuple[Any, ...]) -> Any:
-    sources = [Path(file).read_bytes() for file in (__file__, native.__file__, scheduler.__file__)]
+    files = [__file__, *(each.__file__ for each in (implicit_step, native, scheduler, vectors))]
+    sources = [Path(str(file)).read_bytes() for file in files]
     return cached(
         "loop",
         (sources, [kind.name for kind in types]),

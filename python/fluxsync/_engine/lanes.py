@@ -22,6 +22,7 @@ from fluxsync._engine.records import LANES, Field, Layout
 # Fused multiply-adds are allowed, but nothing that would hide a NaN.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
+_intrinsic: Any = intrinsic  # what it returns is called without the first argument
 _DOUBLES = ir.DoubleType().as_pointer()
 
 
@@ -66,11 +67,15 @@ def _at(builder: Any, address: Any, offset: int) -> Any:
     return builder.gep(address, [cgutils.intp_t(offset)], inbounds=True)
 
 
-def _array(context: Any, builder: Any, address: Any, field: Field) -> Any:
+def _lane(builder: Any, address: Any) -> Any:
     """Tiles start at multiples of a row's length, so a record's address tells its lane."""
+    slot = builder.udiv(builder.ptrtoint(address, cgutils.intp_t), cgutils.intp_t(8))
+    return builder.urem(slot, cgutils.intp_t(LANES))
+
+
+def _array(context: Any, builder: Any, address: Any, field: Field) -> Any:
     kind, integer = _type_of(field), cgutils.intp_t
-    slot = builder.udiv(builder.ptrtoint(address, integer), integer(8))
-    further = builder.mul(builder.urem(slot, integer(LANES)), integer(field.doubles - 1))
+    further = builder.mul(_lane(builder, address), integer(field.doubles - 1))
     first = builder.gep(_at(builder, address, field.offset), [further])
     array = context.make_array(kind)(context, builder)
     size = integer(8 * field.doubles // field.length)
@@ -107,7 +112,7 @@ def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str
         builder.store(part, _at(builder, address, field.offset + row * LANES))
 
 
-@intrinsic
+@_intrinsic
 def _moved(context: Any, record: Record, tiles: Any, lanes: Any) -> Any:
     """The record that lies so many tiles and lanes further on."""
 
@@ -119,7 +124,23 @@ def _moved(context: Any, record: Record, tiles: Any, lanes: Any) -> Any:
     return record(record, types.intp, types.intp), generate
 
 
-@intrinsic
+@_intrinsic
+def _lane_of(context: Any, record: Record) -> Any:
+    return types.intp(record), lambda context, builder, signature, values: _lane(builder, *values)
+
+
+@_intrinsic
+def _opaque(context: Any, count: Any) -> Any:
+    """The same number. A loop known to be short would be unrolled instead of vectorised."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        same = ir.FunctionType(cgutils.intp_t, [cgutils.intp_t])
+        return builder.asm(same, "", "=r,0", values, side_effect=False)
+
+    return types.intp(types.intp), generate
+
+
+@_intrinsic
 def _records_are_apart(context: Any) -> Any:
     """Promise that the caller's records do not overlap. Without it no loop would be vectorised."""
 
@@ -134,13 +155,18 @@ def _records_are_apart(context: Any) -> Any:
 def over_devices(step: Callable[..., object]) -> Callable[..., int]:
     """A function that runs `step` for `count` devices, from the given records on.
 
+    The four records lie in the same lane, which need not be the first of its tile.
     It returns 0, or the number of the device for which `step` raised, counted from 1.
     """
 
     def block(unit: Any, p: Any, x: Any, dx: Any, count: int) -> int:
-        _records_are_apart()  # type: ignore
-        for tile in range((count + LANES - 1) // LANES):
-            for lane in range(min(LANES, count - tile * LANES)):
+        _records_are_apart()
+        first, done = _lane_of(unit), 0
+        while done < count:
+            tile, begin = (first + done) // LANES, (first + done) % LANES
+            live = min(LANES - begin, count - done)
+            for k in range(_opaque(live)):
+                lane = begin - first + k  # counted from that of the first record
                 try:
                     step(
                         _moved(unit, tile, lane),
@@ -149,7 +175,8 @@ def over_devices(step: Callable[..., object]) -> Callable[..., int]:
                         _moved(dx, tile, lane),
                     )
                 except Exception:
-                    return tile * LANES + lane + 1
+                    return done + k + 1
+            done += live
         return 0
 
     return block

@@ -8,9 +8,12 @@ from scipy import sparse
 from fluxsync._engine import kernel
 from fluxsync._engine.factors import factorise
 from fluxsync._engine.fmu import PlantInstance
+from fluxsync._engine.implicit_step import PER_UNIT_BOUND
 from fluxsync._engine.jacobian import Pattern
+from fluxsync._engine.records import LANES, aligned_zeros
+from fluxsync._engine.three_phase import Cells, triples_among
+from fluxsync._engine.vectors import aligned
 
-_PER_UNIT_BOUND = 1e5
 _OTHER_BOUND = 1e12
 
 
@@ -21,14 +24,16 @@ class Solver:
         self._fmu, self._h = fmu, h
         x = fmu.read_states()
         indicators = fmu.read_indicators()
+        per_unit = {state.name: k for k, state in enumerate(fmu.states) if state.unit == "1"}
+        self._cells = Cells(x.size, triples_among(per_unit))
+        bounds = [PER_UNIT_BOUND if state.unit == "1" else _OTHER_BOUND for state in fmu.states]
         self.state = kernel.Continuous(
-            x=x,
-            change=h * fmu.derivatives(x),
-            midpoint=x.copy(),
-            work=np.zeros_like(x),
-            bounds=np.array(
-                [_PER_UNIT_BOUND if s.unit == "1" else _OTHER_BOUND for s in fmu.states]
-            ),
+            x=aligned(x),
+            change=aligned(h * fmu.derivatives(x)),
+            midpoint=aligned(x),
+            work=aligned_zeros(self._cells.work_size),
+            bounds=aligned(np.array(bounds)),
+            before=np.zeros_like(x),
             indicators=indicators,
             signs=indicators > 0,
             flags=np.zeros(2, np.int32),
@@ -41,7 +46,7 @@ class Solver:
 
     def factors(self) -> kernel.Factors:
         """The factors of a step, from that Jacobian."""
-        return factorise(self.jacobian(), self._h)
+        return factorise(self.jacobian(), self._h, self._cells)
 
     def furthest_state(self) -> tuple[str, float]:
         """The name and value of the state that is nearest to its bound, or furthest beyond it."""
@@ -51,6 +56,10 @@ class Solver:
 
 def link(references: np.ndarray, slots: Sequence[int], scales: Iterable[float]) -> kernel.Link:
     """A link between FMU variables and slots of the controllers' memory. It may reorder them."""
-    return kernel.Link(
-        references, np.array(slots, np.uint32), np.fromiter(scales, float), np.zeros(len(slots))
-    )
+    places = np.array(slots, np.uint32)
+    in_row = np.bincount(places // LANES)[places // LANES] == LANES
+    in_row &= np.unique(places).size == places.size
+    order = np.lexsort((places, ~in_row))
+    factors = aligned(np.fromiter(scales, float)[order])
+    values = aligned_zeros(places.size)
+    return kernel.Link(references[order], places[order], factors, values, int(in_row.sum()))
