@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from annotated_types import Len
 
+import fluxsync
+from fluxsync._engine import kernel
 from fluxsync._engine.entry_points import compiled_entry
 from fluxsync._engine.records import Layout, aligned_zeros
 from fluxsync.control._frames import unit_vector
@@ -63,3 +65,10 @@ def test_the_unit_vector_is_that_of_the_c_library():
     vectors = [unit.vector for unit, *_ in run(turn, angles, 0, angles.size)[1]]
     assert abs(vectors - np.exp(1j * angles)).max() < 1e-15
     assert np.isnan([unit.vector for unit, *_ in run(turn, [np.inf, np.nan] * 2, 0, 4)[1]]).all()
+
+
+def test_a_run_takes_the_loop_that_was_compiled_ahead():
+    with fluxsync.Simulation("single-converter", compiler="embedded") as simulation:
+        kernel.compile_ahead(simulation._engine.controls.for_loop(False))
+        simulation.advance(1e-4)
+    assert kernel._dispatcher.cache_info().currsize == 1

@@ -69,6 +69,7 @@ def _compiled(step: FunctionType, *records: lanes.Record) -> Any:
         "block",
         contents,
         lambda cache: numba.cfunc(signature, cache=cache, **lanes.OPTIONS)(block),
+        f"the control block in {Path(inspect.getfile(step)).name}",
     )
 
 

@@ -229,6 +229,18 @@ def compiled_advance(*arguments: Any) -> Callable[..., int]:
     return _dispatcher(types).get_overload(types)
 
 
+def compile_ahead(controls: Controls) -> None:
+    """Compile the loop before there is a plant. The types of its arguments never depend on one."""
+    reals, slots, pairs = np.zeros(1), np.zeros(1, np.uint32), np.zeros((1, 2), np.uint32)
+    link = Link(slots, slots, reals, reals, 0)
+    state = Continuous._make([*[reals] * 7, reals > 0, np.zeros(2, np.int32)])
+    places = implicit_step.Places(pairs, pairs, pairs, 0)
+    factors = Factors(places, pairs.astype(np.int64), pairs, reals, pairs, reals)
+    recorder = Recorder(1, slots, reals, slots, reals, np.zeros((1, 2)))
+    fmi, counters = Fmi._make([0] * len(Fmi._fields)), np.zeros(1, np.int64)
+    compiled_advance(fmi, link, link, controls, state, factors, recorder, counters, 0, 0.0)
+
+
 @functools.cache
 def _dispatcher(types: tuple[Any, ...]) -> Any:
     files = [__file__, *(each.__file__ for each in (implicit_step, native, scheduler, vectors))]
@@ -237,4 +249,5 @@ def _dispatcher(types: tuple[Any, ...]) -> Any:
         "loop",
         (sources, [kind.name for kind in types]),
         lambda cache: numba.njit([types], cache=cache, nogil=True, **OPTIONS)(advance),
+        "the step loop",
     )

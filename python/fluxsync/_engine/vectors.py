@@ -77,6 +77,7 @@ def _is_row(index: Any) -> bool:
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     (array, index), offset = signature.args[:2], values[1]
+    assert array.layout == "C"
     data = context.make_array(array)(context, builder, values[0]).data
     if not _is_row(index):
         return builder.gep(data, [context.cast(builder, offset, index, types.intp)])

@@ -17,6 +17,7 @@ LISTS = {
     "EVENT": ("EVENT",),
     "INITIAL": ("INITIAL_STATES", "INITIAL_MEMORY"),
 }
+_BY_STATE = ("STATES", "DERIVATIVES", "INITIAL_STATES")  # rows that go in the order of the states
 NODE_SIZE, NODE_CURRENTS = 8, 4  # as in runtime/pins.h
 _CACHE_LINE = 8  # doubles
 
@@ -35,7 +36,8 @@ class Group:
     type: CompiledClass
     members: list[Member]
     first_reference: int = 0
-    first_state: int = 0
+    first_state: int = 0  # of the full blocks, among all states
+    rest_state: int = 0  # and of a last block that is not full
     blocks_at: int = 0
     first_node: int = 0
     # The slots to which some rows are packed: those of the full blocks, and those of the rest.
@@ -91,7 +93,9 @@ class Layout:
         for group in self.groups:
             group.first_reference, group.first_state = references, states
             references += len(group.members) * len(group.type.entries)
-            states += len(group.members) * len(group.type.states)
+            states += group.in_full_blocks * len(group.type.states)
+        for group in self.groups:  # after all full blocks, whose rows thus stay aligned
+            group.rest_state, states = states, states + group.rest * len(group.type.states)
         self.variable_count = references
         self.is_whole = self.groups[0].type.lanes == 1
         self._end = 0
@@ -113,9 +117,11 @@ class Layout:
 
     def states(self) -> Iterator[tuple[Group, int, int]]:
         """The group, the instance and the class's own number of each state, in the FMU's order."""
-        for group in self.groups:
-            for instance, state in group.packed(len(group.type.states)):
-                yield group, instance, state
+        for in_full_block in (True, False):
+            for group in self.groups:
+                for instance, state in group.packed(len(group.type.states)):
+                    if (instance < group.in_full_blocks) == in_full_block:
+                        yield group, instance, state
 
     def dependencies(self, group: Group, instance: int, knowns: Iterable[int]) -> set[int]:
         """The value references of the states and inputs behind some knowns of an instance."""
@@ -170,11 +176,12 @@ class Layout:
             slot = at[name]
             for rows in parts:
                 for group in self.groups:
-                    group.lists[rows] = slot
-                    group.last_lists[rows] = slot + group.in_full_blocks * len(
-                        group.type.rows[rows]
-                    )
-                    slot += len(group.members) * len(group.type.rows[rows])
+                    size = len(group.type.rows[rows])
+                    firsts = slot, slot + group.in_full_blocks * size
+                    if rows in _BY_STATE:
+                        firsts = at[name] + group.first_state, at[name] + group.rest_state
+                    group.lists[rows], group.last_lists[rows] = firsts
+                    slot += len(group.members) * size
         for group in self.groups:
             group.blocks_at = self._allocate(group.blocks * group.block_size)
         return at

@@ -14,7 +14,7 @@ def link(listing: Listing, has_cosimulation: bool) -> dict[str, str]:
     declarations = [f"extern const Class {group.type.symbol};" for group in groups]
     rows = (
         f"{{&{g.type.symbol}, {g.first_reference}, {len(g.members)}, "
-        f"{g.blocks_at}, {g.first_state}}}"
+        f"{g.blocks_at}, {g.first_state}, {g.rest_state}}}"
         for g in groups
     )
     nominals = (c_number(group.type.nominals[state]) for group, _, state in layout.states())

@@ -6,7 +6,8 @@ static int slot_of(const Group *group, int instance, int row) {
     const int lane = instance % type->lanes, first = instance - lane;
     const int left = group->count - first, live = left < type->lanes ? left : type->lanes;
     /* States and derivatives are in the order of their blocks, but without the spare lanes. */
-    const int packed = group->first_state + first * type->state_count + lane;
+    const int in_full = group->first_state + first * type->state_count;
+    const int packed = (live < type->lanes ? group->rest_state : in_full) + lane;
     const int state = row - type->first_state, derivative = row - type->first_derivative;
     if (row == 0) return TIME_AT;
     if (state >= 0 && state < type->state_count) return STATES_AT + packed + state * live;

@@ -243,8 +243,8 @@ static const Request *look_up(Instance *m, const char *function, Request *q,
 }
 
 /* The request for some variables, with their values made current. */
-static inline const Request *to_get(Instance *m, const char *function, const fmi2ValueReference vr[],
-                                    size_t count, unsigned type) {
+static inline const Request *to_get(Instance *m, const char *function,
+                                    const fmi2ValueReference vr[], size_t count, unsigned type) {
     Request *q = m->got + m->got_last;
     if (!holds(q, vr, count, type)) {
         q = m->got + (m->got_last ^= 1);
@@ -255,8 +255,8 @@ static inline const Request *to_get(Instance *m, const char *function, const fmi
 }
 
 /* The request for some variables, with all that depends on them made stale. */
-static inline const Request *to_set(Instance *m, const char *function, const fmi2ValueReference vr[],
-                                    size_t count, unsigned type) {
+static inline const Request *to_set(Instance *m, const char *function,
+                                    const fmi2ValueReference vr[], size_t count, unsigned type) {
     Request *q = &m->set;
     const int known = q->allowed == settable(m) && holds(q, vr, count, type);
     if (!known && !look_up(m, function, q, vr, count, type, settable(m))) return NULL;

@@ -14,7 +14,8 @@ typedef struct {
     unsigned first_reference;
     int count;
     int blocks_at;   /* the slot of the first block */
-    int first_state; /* among all states */
+    int first_state; /* of the full blocks, among all states */
+    int rest_state;  /* and of a last block that is not full */
 } Group;
 
 /* A start value that one instance has in place of its class's. */

@@ -13,18 +13,18 @@ enum { LANES = 4, PHASES = 3, PIN_SIZE = PHASES * LANES, NODE_CURRENTS = 4, NODE
 
 #ifdef __has_builtin
 #if __has_builtin(__builtin_shufflevector) && defined(__AVX__)
-#define HAS_ROWS
+#define HAS_VECTORS
 #endif
 #endif
 
-#ifdef HAS_ROWS
-typedef double Row __attribute__((vector_size(32), aligned(8), may_alias));
+#ifdef HAS_VECTORS
+typedef double Lanes __attribute__((vector_size(32), aligned(8), may_alias));
 
-static inline void transpose(Row *restrict to, Row a, Row b, Row c, Row d) {
-    const Row even = __builtin_shufflevector(a, b, 0, 4, 2, 6);
-    const Row odd = __builtin_shufflevector(a, b, 1, 5, 3, 7);
-    const Row later_even = __builtin_shufflevector(c, d, 0, 4, 2, 6);
-    const Row later_odd = __builtin_shufflevector(c, d, 1, 5, 3, 7);
+static inline void transpose(Lanes *restrict to, Lanes a, Lanes b, Lanes c, Lanes d) {
+    const Lanes even = __builtin_shufflevector(a, b, 0, 4, 2, 6);
+    const Lanes odd = __builtin_shufflevector(a, b, 1, 5, 3, 7);
+    const Lanes later_even = __builtin_shufflevector(c, d, 0, 4, 2, 6);
+    const Lanes later_odd = __builtin_shufflevector(c, d, 1, 5, 3, 7);
     to[0] = __builtin_shufflevector(even, later_even, 0, 1, 4, 5);
     to[1] = __builtin_shufflevector(odd, later_odd, 0, 1, 4, 5);
     to[2] = __builtin_shufflevector(even, later_even, 2, 3, 6, 7);
@@ -33,30 +33,30 @@ static inline void transpose(Row *restrict to, Row a, Row b, Row c, Row d) {
 
 static inline void read_pin(double *pins, const double *net, const int *nodes, int pin) {
     const int *at = nodes + pin * LANES;
-    Row found[LANES], *rows = (Row *)(pins + pin * PIN_SIZE);
-    transpose(found, *(const Row *)(net + at[0]), *(const Row *)(net + at[1]),
-              *(const Row *)(net + at[2]), *(const Row *)(net + at[3]));
+    Lanes found[LANES], *rows = (Lanes *)(pins + pin * PIN_SIZE);
+    transpose(found, *(const Lanes *)(net + at[0]), *(const Lanes *)(net + at[1]),
+              *(const Lanes *)(net + at[2]), *(const Lanes *)(net + at[3]));
     rows[0] = found[0], rows[1] = found[1], rows[2] = found[2];
 }
 
 static inline void add_currents(const double *currents, double *net, const int *nodes, int pin) {
     const int *at = nodes + pin * LANES;
     const int first = at[0], second = at[1], third = at[2], fourth = at[3];
-    const Row *rows = (const Row *)(currents + pin * PIN_SIZE), none = {0.0, 0.0, 0.0, 0.0};
-    Row added[LANES];
+    const Lanes *rows = (const Lanes *)(currents + pin * PIN_SIZE), none = {0.0, 0.0, 0.0, 0.0};
+    Lanes added[LANES];
     transpose(added, rows[0], rows[1], rows[2], none);
-    *(Row *)(net + NODE_CURRENTS + first) += added[0];
-    *(Row *)(net + NODE_CURRENTS + second) += added[1];
-    *(Row *)(net + NODE_CURRENTS + third) += added[2];
-    *(Row *)(net + NODE_CURRENTS + fourth) += added[3];
+    *(Lanes *)(net + NODE_CURRENTS + first) += added[0];
+    *(Lanes *)(net + NODE_CURRENTS + second) += added[1];
+    *(Lanes *)(net + NODE_CURRENTS + third) += added[2];
+    *(Lanes *)(net + NODE_CURRENTS + fourth) += added[3];
 }
 
 static inline void give_voltages(double *net, const double *voltages) {
-    const Row *rows = (const Row *)voltages, none = {0.0, 0.0, 0.0, 0.0};
-    Row given[LANES];
+    const Lanes *rows = (const Lanes *)voltages, none = {0.0, 0.0, 0.0, 0.0};
+    Lanes given[LANES];
     transpose(given, rows[0], rows[1], rows[2], none);
-    *(Row *)net = given[0], *(Row *)(net + NODE_SIZE) = given[1];
-    *(Row *)(net + 2 * NODE_SIZE) = given[2], *(Row *)(net + 3 * NODE_SIZE) = given[3];
+    *(Lanes *)net = given[0], *(Lanes *)(net + NODE_SIZE) = given[1];
+    *(Lanes *)(net + 2 * NODE_SIZE) = given[2], *(Lanes *)(net + 3 * NODE_SIZE) = given[3];
 }
 #else
 static inline void read_pin(double *pins, const double *net, const int *nodes, int pin) {
