@@ -49,13 +49,20 @@ def test_a_case_alone_runs_undisturbed_for_a_second():
         assert simulation["wpg1.p"] == pytest.approx(20, abs=0.1)
 
 
-@pytest.mark.parametrize("key", ["control", "Limiter"])
-@pytest.mark.parametrize("kind", [str, lambda path: path])
-def test_a_case_cannot_name_code(tmp_path, key, kind):
+@pytest.mark.parametrize(
+    "settings",
+    [
+        lambda law: {"control": str(law)},
+        lambda law: {" Limiter": law},
+        lambda law: {"governor": np.str_(law)},
+        lambda law: {"Exciter": {"Model": law}},
+    ],
+)
+def test_a_case_cannot_name_code(tmp_path, settings):
     law = tmp_path / "law.py"
     law.write_text(f"open({str(tmp_path / 'ran')!r}, 'w').close()")
     with pytest.raises(InputError, match="a case cannot name"):
-        simulate(dispatched(50, settings={key: kind(law)}))
+        simulate(dispatched(50, settings=settings(law)))
     assert not (tmp_path / "ran").exists()
 
 

@@ -96,7 +96,7 @@ def test_every_type_that_a_user_gives_or_gets_can_be_imported(name):
     assert {found for found in ours if found not in EXPORTED.values()} == set()
 
 
-@pytest.mark.parametrize("name", [n for n in EXPORTED if not n.endswith(("Mode", "Modes", "Scan"))])
+@pytest.mark.parametrize("name", EXPORTED)
 def test_every_name_and_field_can_be_looked_up(name):
     thing = EXPORTED[name]
     package, _, short = name.rpartition(".")

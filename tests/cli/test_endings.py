@@ -19,7 +19,7 @@ import fluxsync
 from fluxsync._interrupts import interruptible
 from fluxsync.scenarios._load import load_scenario
 from fluxsync.studies._comply import bench, island
-from fluxsync.studies._comply.subject import lift
+from fluxsync.studies._comply.unit_under_test import extract_unit
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 
@@ -200,7 +200,7 @@ def test_a_study_keeps_the_tables_that_fit(tmp_path):
 
 def test_a_full_disk_is_no_verdict_on_the_grid(tmp_path):
     """The first bench is built beforehand, or else the limit would stop the C compiler."""
-    subject = lift(load_scenario("single-converter", {"model": "averaged"}), "wpg1")
+    subject = extract_unit(load_scenario("single-converter", {"model": "averaged"}), "wpg1")
     first = island.plan(subject).trials[0].bench
     fluxsync.Simulation(bench.scenario(subject, first), compiler="embedded").close()
     done = under_a_limit(100, *FLUXSYNC, "comply", *OPTIONS[:4], "--out", tmp_path / "out")

@@ -10,8 +10,8 @@ import fluxsync
 from fluxsync.scenarios._load import load_scenario
 from fluxsync.studies._comply import bench, circuit, criteria, island, jumps, ramps, weak_grid
 from fluxsync.studies._comply.study import record, run_test
-from fluxsync.studies._comply.subject import lift
 from fluxsync.studies._comply.trial import Plan
+from fluxsync.studies._comply.unit_under_test import extract_unit
 
 FULL = 800 / 889  # the paper's turbine over its unit's rating
 STIFF = """
@@ -31,7 +31,7 @@ def step(unit, p, x, dx):
 def subject(control="nfscm", scenario="single-converter", unit="wpg1", **settings):
     keys = {"control": control, "model": "averaged", "limiter": "none", **settings}
     overrides = {f"units.{unit}.{key}": value for key, value in keys.items()}
-    return lift(load_scenario(scenario, overrides | {"step": 5e-5}), unit)
+    return extract_unit(load_scenario(scenario, overrides | {"step": 5e-5}), unit)
 
 
 def shortened(plan, duration):

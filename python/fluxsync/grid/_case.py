@@ -7,8 +7,6 @@ from typing import Any, Literal
 
 from fluxsync._records import as_data, typed_copy
 
-UnitKind = Literal["wpg", "battery", "machine", "source"]
-
 
 @dataclass(frozen=True)
 class Bus:
@@ -109,7 +107,7 @@ class Generator:
         voltage: The voltage that roles "pv" and "slack" hold, pu.
         angle: The angle that role "slack" holds, degrees.
         role: What it holds in the power flow: "slack", "pv" or "pq".
-        kind: The model that stands for it in a run.
+        kind: The model that stands for it in a run, such as "wpg", "battery", "machine", "source".
         mvar_min: Its least reactive power where reactive limits apply, Mvar.
         mvar_max: Its most reactive power where reactive limits apply, Mvar.
         in_service: Whether it is connected at the start.
@@ -128,7 +126,7 @@ class Generator:
     voltage: float = 1.0
     angle: float = 0.0
     role: Literal["slack", "pv", "pq"] = "pv"
-    kind: UnitKind = "wpg"
+    kind: str = "wpg"
     mvar_min: float = -math.inf
     mvar_max: float = math.inf
     in_service: bool = True

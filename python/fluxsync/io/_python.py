@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,9 +10,10 @@ from fluxsync._errors import InputError, error_context, unknown
 from fluxsync._records import typed_copy
 from fluxsync._text import excerpt, folded_key
 from fluxsync.grid._branches import with_circuits
-from fluxsync.grid._case import Case
+from fluxsync.grid._case import Case, Generator
 from fluxsync.grid._solver import solve
 from fluxsync.io._draft import Draft, finish, fixed_mvar_notes
+from fluxsync.models._catalogue import kind_named
 
 
 def checked_case(given: Case, reactive_limits: bool) -> Case:
@@ -19,8 +21,8 @@ def checked_case(given: Case, reactive_limits: bool) -> Case:
     source = f"Case {excerpt(str(given.name))!r}"
     with error_context(source):
         case = typed_copy(Case, given, "case")
-        _check_regulated_buses(case)
-    units = tuple(replace(unit, name=folded_key(unit.name)) for unit in case.generators)
+        numbers = dict.fromkeys(bus.number for bus in case.buses)
+        units = tuple(_tidied(unit, place, numbers) for place, unit in enumerate(case.generators))
     case = replace(case, generators=units, branches=with_circuits(case.branches))
     case = finish(Draft(case), source, reactive_limits)
     if any(unit.role == "pv" and unit.mvar_min == unit.mvar_max for unit in case.generators):
@@ -44,9 +46,11 @@ def case_label(case: Case) -> str:
     return f"{name} (Case {hashlib.sha256(data.encode()).hexdigest()[:12]})"
 
 
-def _check_regulated_buses(case: Case) -> None:
-    numbers = dict.fromkeys(bus.number for bus in case.buses)
-    for place, unit in enumerate(case.generators):
-        if unit.held_bus != unit.bus and unit.held_bus not in numbers:
-            missing = unknown("bus", unit.regulated_bus, numbers)
-            raise InputError(f"case.generators[{place}].regulated_bus: {missing}")
+def _tidied(unit: Generator, place: int, buses: Collection[int]) -> Generator:
+    """The unit with its name and kind in lower case, if its kind and its regulated bus exist."""
+    unit = replace(unit, name=folded_key(unit.name), kind=folded_key(unit.kind))
+    with error_context(f"case.generators[{place}]"):
+        kind_named(unit.kind)
+        if unit.held_bus != unit.bus and unit.held_bus not in buses:
+            raise InputError(f"regulated_bus: {unknown('bus', unit.held_bus, buses)}")
+    return unit

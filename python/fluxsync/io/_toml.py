@@ -6,15 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from fluxsync._errors import InputError, unknown
 from fluxsync._text import read_toml
 from fluxsync._validation import validate
 from fluxsync.grid._branches import with_circuits
-from fluxsync.grid._case import Branch, Bus, Case, Generator, Load, Shunt, UnitKind
+from fluxsync.grid._case import Branch, Bus, Case, Generator, Load, Shunt
 from fluxsync.grid._checks import MAX_BUSES, TOO_MANY_BUSES
 from fluxsync.io._draft import Draft
+from fluxsync.models._catalogue import kind_named
 
 _FOLDED = BeforeValidator(lambda word: word.strip().casefold() if isinstance(word, str) else word)
 _Positive = Annotated[float, Field(gt=0)]
@@ -35,6 +36,17 @@ _NOT_USED = {
     "pv": ("mvar", "angle"),
     "pq": ("voltage", "angle", "regulated_bus"),
 }
+
+
+def _known_kind(name: str) -> str:
+    try:
+        kind_named(name)
+    except InputError as error:
+        raise ValueError(str(error)) from None  # so that the message gets the key's place
+    return name
+
+
+_Kind = Annotated[str, _FOLDED, AfterValidator(_known_kind)]
 
 
 class _Table(BaseModel):
@@ -90,7 +102,7 @@ class _Generator(_Table):
     bus: int | None = None
     mva: _Positive | None = None
     kva: _Positive | None = _KILO
-    kind: Annotated[UnitKind, _FOLDED] | None = None
+    kind: _Kind | None = None
     role: Annotated[Literal["slack", "pv", "pq"], _FOLDED] | None = None
     mw: float | None = None
     mvar: float | None = None
@@ -115,7 +127,7 @@ class _File(_Table):
     base_mva: _Positive | None = None
     base_kva: _Positive | None = _KILO
     frequency: _Positive | None = None
-    kind: Annotated[UnitKind, _FOLDED] | None = None
+    kind: _Kind | None = None
     buses: list[_Bus] = []
     lines: list[_Line] = []
     transformers: list[_Transformer] = []

@@ -289,7 +289,7 @@ def _empty_file(identifier: str, columns: Sequence[Signal], metadata: Mapping[st
     with h5py.File(image, "w", libver=_LAYOUT) as file:
         file.attrs.update(format=layout.FORMAT, version=layout.VERSION)
         file.attrs.update(id=identifier, status="running", message="")
-        file["metadata"] = json.dumps(metadata, indent=1)
+        file["metadata"] = json.dumps(metadata)
         file["samples"] = np.int64(0)
         file["checksums"] = np.zeros(len(columns), "<u4")
         for field in Signal._fields:

@@ -15,7 +15,7 @@ from fluxsync.scenarios._setup import AVERAGED_STEP, SWITCHED_STEP
 from fluxsync.studies._comply import bench, circuit
 from fluxsync.studies._comply.bench import CONNECTION, UNIT
 from fluxsync.studies._comply.study import run_all_tests
-from fluxsync.studies._comply.subject import Subject
+from fluxsync.studies._comply.unit_under_test import UnitUnderTest
 from fluxsync.studies._modes import modes
 from fluxsync.studies._modes.mode import Mode, Modes
 from fluxsync.studies._sweep.clearing import critical_clearing_time
@@ -38,7 +38,7 @@ _ENERGIZING = 2.0  # s
 _ENERGIZED = 0.5  # pu at the end; at the start, the remanence alone makes the filter ring
 
 
-def compliance(subject: Subject, compiler: str) -> Cells:
+def compliance(subject: UnitUnderTest, compiler: str) -> Cells:
     """For each test, whether it is passed, and the first stage that is not."""
     cells: Cells = {}
     for name, verdict in run_all_tests(subject, compiler)[0].tests.items():
@@ -48,7 +48,7 @@ def compliance(subject: Subject, compiler: str) -> Cells:
     return cells
 
 
-def stable_ratios(subject: Subject, compiler: str) -> Cells:
+def stable_ratios(subject: UnitUnderTest, compiler: str) -> Cells:
     """Those of `RATIOS` that have an operating point, and no mode that grows."""
 
     def stable(scr: float, power: float) -> bool:
@@ -62,7 +62,7 @@ def stable_ratios(subject: Subject, compiler: str) -> Cells:
     }
 
 
-def least_damped(subject: Subject, compiler: str) -> Cells:
+def least_damped(subject: UnitUnderTest, compiler: str) -> Cells:
     """The least-damped slow mode and fast mode. The slow one would otherwise hide the other."""
     found = [m for m in _modes(subject, SCR, 1.0, compiler).modes if _counts(m)]
     cells: Cells = {}
@@ -72,7 +72,7 @@ def least_damped(subject: Subject, compiler: str) -> Cells:
     return cells
 
 
-def clearing_time(subject: Subject, compiler: str) -> Cells:
+def clearing_time(subject: UnitUnderTest, compiler: str) -> Cells:
     """The longest fault that is ridden through, and the shortest that is not."""
     unlimited = _changed(subject, subject.step, limiter="none")
     search = partial(critical_clearing_time, upper=LONGEST_FAULT, resolution=_RESOLUTION)
@@ -84,7 +84,7 @@ def clearing_time(subject: Subject, compiler: str) -> Cells:
     return cells
 
 
-def fault_current(subject: Subject, compiler: str) -> Cells:
+def fault_current(subject: UnitUnderTest, compiler: str) -> Cells:
     """The bridge's largest current at any step of a switched run, clearing included."""
 
     def peak(**changes: Any) -> float:
@@ -97,7 +97,7 @@ def fault_current(subject: Subject, compiler: str) -> Cells:
     return {"fault_peak": peak(), "fault_peak_unlimited": peak(limiter="none")}
 
 
-def inrush(subject: Subject, compiler: str) -> Cells:
+def inrush(subject: UnitUnderTest, compiler: str) -> Cells:
     """The largest current into a dead transformer; None if the law leaves it dead."""
     dead = _changed(
         subject,
@@ -126,7 +126,7 @@ def inrush(subject: Subject, compiler: str) -> Cells:
     return {"inrush": peak(knows_remanence=True), "inrush_unknown": peak(knows_remanence=False)}
 
 
-def _changed(subject: Subject, step: float, **settings: Any) -> Subject:
+def _changed(subject: UnitUnderTest, step: float, **settings: Any) -> UnitUnderTest:
     """The unit on another model or limiter, without the keys that only the old ones take."""
     changed = replace(subject, step=step, settings={**subject.settings, **settings})
     chosen = {key: changed.settings[key] for key in ("control", "limiter", "model")}
@@ -137,7 +137,9 @@ def _changed(subject: Subject, step: float, **settings: Any) -> Subject:
     return replace(changed, settings=kept)
 
 
-def _on_grid(subject: Subject, scr: float, power: float, *events: bench.Event) -> dict[str, Any]:
+def _on_grid(
+    subject: UnitUnderTest, scr: float, power: float, *events: bench.Event
+) -> dict[str, Any]:
     """The bench with the source's EMF at 1 pu, so that a weak grid gets no help from it."""
     voltage = circuit.connection_voltage(subject, scr, power)
     if voltage is None:
@@ -146,12 +148,12 @@ def _on_grid(subject: Subject, scr: float, power: float, *events: bench.Event) -
     return bench.scenario(subject, bench.Bench(scr, power, duration, events, voltage=voltage))
 
 
-def _fault(subject: Subject) -> bench.Event:
+def _fault(subject: UnitUnderTest) -> bench.Event:
     duration = _FAULT_CYCLES / subject.frequency
     return {"kind": "fault", "time": _FAULT_TIME, "bus": CONNECTION, "duration": duration}
 
 
-def _modes(subject: Subject, scr: float, power: float, compiler: str) -> Modes:
+def _modes(subject: UnitUnderTest, scr: float, power: float, compiler: str) -> Modes:
     return modes(_on_grid(subject, scr, power), compiler=compiler)
 
 

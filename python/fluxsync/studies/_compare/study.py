@@ -13,7 +13,7 @@ from fluxsync.scenarios import Overrides
 from fluxsync.scenarios._load import load_scenario
 from fluxsync.studies._compare import measures, tables
 from fluxsync.studies._compare.row import ComparisonRow
-from fluxsync.studies._comply.subject import Subject, lift
+from fluxsync.studies._comply.unit_under_test import UnitUnderTest, extract_unit
 
 _FILES = ("compare.csv", "compare.md", "compare.png")
 _FIRST_LAWS = ("nfscm", "avscm", "hardened", "vsg", "droop", "dvoc", "gfl")  # then any other
@@ -82,12 +82,14 @@ def _names(controls: Sequence[str | os.PathLike[str]] | None, overrides: Overrid
     return names
 
 
-def _subject(control: str, overrides: Overrides) -> Subject:
+def _subject(control: str, overrides: Overrides) -> UnitUnderTest:
     setup = load_scenario(_SCENARIO, {**_SHARED, **(overrides or {}), "control": control})
-    return lift(setup, _UNIT)
+    return extract_unit(setup, _UNIT)
 
 
-def _row(name: str, subject: Subject, compiler: str, count: Callable[[int], None]) -> ComparisonRow:
+def _row(
+    name: str, subject: UnitUnderTest, compiler: str, count: Callable[[int], None]
+) -> ComparisonRow:
     """A measure that cannot be taken leaves its cells empty, and its reason among the notes."""
     row: dict[str, Any] = dict.fromkeys(tables.COLUMNS)
     row |= {"control": name, "limiter": subject.settings["limiter"], "notes": {}}

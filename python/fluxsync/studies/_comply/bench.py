@@ -10,7 +10,7 @@ from fluxsync.grid import Branch, Bus, Case, Generator, Load
 from fluxsync.results import Result
 from fluxsync.results._failures import SimulationError, StorageError
 from fluxsync.results._synchronism import SIGNALS
-from fluxsync.studies._comply.subject import Subject
+from fluxsync.studies._comply.unit_under_test import UnitUnderTest
 
 UNIT, TWIN, GRID = "tested", "twin", "grid"
 CONNECTION = 2  # the bus on the grid side of the step-up transformers
@@ -36,7 +36,7 @@ class Bench:
     voltage: float = 1.0  # at the point of connection, pu; the filter buses are at 1
 
 
-def scenario(subject: Subject, bench: Bench) -> dict[str, Any]:
+def scenario(subject: UnitUnderTest, bench: Bench) -> dict[str, Any]:
     """The bench as a scenario."""
     members = {UNIT: (subject, bench.power)}
     if bench.twin_power is not None:
@@ -71,7 +71,9 @@ def simulate(source: dict[str, Any], compiler: str) -> Result:
         return error.result
 
 
-def _case(subject: Subject, members: dict[str, tuple[Subject, float]], load: float) -> Case:
+def _case(
+    subject: UnitUnderTest, members: dict[str, tuple[UnitUnderTest, float]], load: float
+) -> Case:
     """Each unit behind its own step-up transformer, with the source and the load beyond."""
     buses, step_ups, units = [Bus(CONNECTION)], [], []
     for name, (member, power) in members.items():

@@ -9,28 +9,28 @@ import math
 import numpy as np
 
 from fluxsync.studies._comply.bench import X_OVER_R
-from fluxsync.studies._comply.subject import Subject
+from fluxsync.studies._comply.unit_under_test import UnitUnderTest
 
 
-def emf(subject: Subject, scr: float) -> float:
+def emf(subject: UnitUnderTest, scr: float) -> float:
     """The source's EMF at full power, with the point of connection at 1 pu."""
     current = _current(_step_up(subject), 1.0)
     return math.nan if current is None else abs(1 - (_step_up(subject) + _grid(scr)) * current)
 
 
-def connection_voltage(subject: Subject, scr: float, power: float) -> float | None:
+def connection_voltage(subject: UnitUnderTest, scr: float, power: float) -> float | None:
     """The voltage at the point of connection if the EMF is 1 pu; None beyond the transfer limit."""
     current = _current(_step_up(subject) + _grid(scr), power)
     return None if current is None else abs(1 - _step_up(subject) * current)
 
 
-def transfer_limit(subject: Subject, scr: float, emf: float) -> float:
+def transfer_limit(subject: UnitUnderTest, scr: float, emf: float) -> float:
     """The most power that the filter bus can send to that EMF, at any angle."""
     total = _step_up(subject) + _grid(scr)
     return total.real / abs(total) ** 2 + emf / abs(total)
 
 
-def fault_resistance(subject: Subject, scr: float, retained: float) -> float:
+def fault_resistance(subject: UnitUnderTest, scr: float, retained: float) -> float:
     """The resistance per phase that leaves at most `retained` pu on two phases faulted to ground.
 
     It is per unit of the unit's MVA, as the bench's case takes it. The unit counts as an ideal
@@ -64,6 +64,6 @@ def _grid(scr: float) -> complex:
     return complex(1, X_OVER_R) / math.hypot(1, X_OVER_R) / scr
 
 
-def _step_up(subject: Subject) -> complex:
+def _step_up(subject: UnitUnderTest) -> complex:
     impedance = complex(subject.plant("r_transformer"), subject.plant("x_transformer"))
     return impedance * subject.rated_mw / subject.mva

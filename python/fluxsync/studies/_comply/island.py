@@ -5,8 +5,8 @@ from functools import partial
 
 from fluxsync.studies._comply import criteria
 from fluxsync.studies._comply.bench import GRID, LEAD_IN, Bench
-from fluxsync.studies._comply.subject import Subject
 from fluxsync.studies._comply.trial import Plan, Trial
+from fluxsync.studies._comply.unit_under_test import UnitUnderTest
 from fluxsync.studies._comply.verdicts import Check
 from fluxsync.studies._comply.waves import Waves
 
@@ -38,7 +38,7 @@ LIMIT = Dispatch("limit", 0.0, 1.0, 1.0)
 BALANCE = Dispatch("balance", 0.5, 0.5, 0.75)
 
 
-def plan(subject: Subject) -> Plan:
+def plan(subject: UnitUnderTest) -> Plan:
     if subject.kind == "battery":
         return Plan([trial(case) for case in (CHARGING, LIMIT, BALANCE)])
     note = "The charging case is left out, as a wind unit cannot be dispatched to draw power."

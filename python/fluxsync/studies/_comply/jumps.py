@@ -6,8 +6,8 @@ import numpy as np
 
 from fluxsync.studies._comply import criteria
 from fluxsync.studies._comply.bench import GRID, LEAD_IN, Bench
-from fluxsync.studies._comply.subject import Subject
 from fluxsync.studies._comply.trial import Plan, Trial
+from fluxsync.studies._comply.unit_under_test import UnitUnderTest
 from fluxsync.studies._comply.verdicts import Check
 from fluxsync.studies._comply.waves import Waves
 
@@ -21,7 +21,7 @@ INITIAL = 0.1  # s after a jump, within which its peak counts as the initial cha
 _SHARE = 0.9  # of that peak
 
 
-def plan(subject: Subject) -> Plan:
+def plan(subject: UnitUnderTest) -> Plan:
     jump = {"kind": "phase_jump", "unit": GRID}
     events = [jump | {"time": time, "degrees": degrees} for time, degrees in JUMPS]
     return Plan([Trial("jumps", Bench(3.0, 0.5, END, events), judge)])

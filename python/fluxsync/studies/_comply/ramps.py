@@ -2,8 +2,8 @@
 
 from fluxsync.studies._comply import criteria
 from fluxsync.studies._comply.bench import GRID, LEAD_IN, Bench
-from fluxsync.studies._comply.subject import Subject
 from fluxsync.studies._comply.trial import Plan, Trial
+from fluxsync.studies._comply.unit_under_test import UnitUnderTest
 from fluxsync.studies._comply.verdicts import Check
 from fluxsync.studies._comply.waves import Waves
 
@@ -15,7 +15,7 @@ RAMPS = [(LEAD_IN + k * STAGE, hz) for k, hz in enumerate((1.0, 0.0, -1.0, 0.0))
 END = LEAD_IN + len(RAMPS) * STAGE
 
 
-def plan(subject: Subject) -> Plan:
+def plan(subject: UnitUnderTest) -> Plan:
     ramp = {"kind": "frequency_ramp", "unit": GRID, "rate": RATE}
     events = [ramp | {"time": time, "hz": subject.frequency + hz} for time, hz in RAMPS]
     return Plan([Trial("ramps", Bench(10.0, 0.5, END, events), judge)])

@@ -13,8 +13,8 @@ from fluxsync.results._folder_claims import claimed
 from fluxsync.scenarios import Overrides, ScenarioSource
 from fluxsync.scenarios._load import load_scenario
 from fluxsync.studies._comply import bench, island, jumps, ramps, tables, weak_grid
-from fluxsync.studies._comply.subject import Subject, lift
 from fluxsync.studies._comply.trial import Plan, Trial
+from fluxsync.studies._comply.unit_under_test import UnitUnderTest, extract_unit
 from fluxsync.studies._comply.verdicts import Check, Compliance, Verdict
 from fluxsync.studies._comply.waves import Waves, measure
 
@@ -49,7 +49,7 @@ def comply(
         overwrite: Replace files that exist.
         progress: Called with the number of tests done and the number in all.
     """
-    subject = lift(load_scenario(scenario, overrides), unit)
+    subject = extract_unit(load_scenario(scenario, overrides), unit)
     with claimed(out, [*_TABLES, *(f"{name}.png" for name in TESTS)], overwrite):
         found, recorded = run_all_tests(subject, compiler, progress)
         if out is not None:
@@ -64,7 +64,7 @@ def comply(
 
 
 def run_all_tests(
-    subject: Subject, compiler: str, progress: Callable[[float, float], None] | None = None
+    subject: UnitUnderTest, compiler: str, progress: Callable[[float, float], None] | None = None
 ) -> tuple[Compliance, dict[str, dict[str, Waves]]]:
     """The verdicts, and the waveforms by test and run. If no run can start, the input is wrong."""
     verdicts: dict[str, Verdict] = {}
@@ -80,7 +80,7 @@ def run_all_tests(
     return Compliance(verdicts), recorded
 
 
-def run_test(subject: Subject, plan: Plan, compiler: str) -> tuple[Verdict, dict[str, Waves]]:
+def run_test(subject: UnitUnderTest, plan: Plan, compiler: str) -> tuple[Verdict, dict[str, Waves]]:
     """Make the runs of one test. A run that cannot start or go on fails it, with the reason."""
     checks, notes, recorded = [], list(plan.notes), {}
     for trial in plan.trials:
@@ -98,5 +98,5 @@ def run_test(subject: Subject, plan: Plan, compiler: str) -> tuple[Verdict, dict
     return Verdict(tuple(checks), tuple(notes)), recorded
 
 
-def record(subject: Subject, trial: Trial, compiler: str) -> Waves:
+def record(subject: UnitUnderTest, trial: Trial, compiler: str) -> Waves:
     return measure(bench.simulate(bench.scenario(subject, trial.bench), compiler), subject)

@@ -7,7 +7,7 @@ from typing import Any
 from fluxsync._release import release
 from fluxsync._tables import as_csv, text_table
 from fluxsync._text import printable
-from fluxsync.studies._comply.subject import Subject
+from fluxsync.studies._comply.unit_under_test import UnitUnderTest
 from fluxsync.studies._comply.verdicts import Check, Compliance, Verdict
 
 FORMAT, VERSION = "fluxsync-comply", 1
@@ -50,7 +50,7 @@ def comply_csv(found: Compliance) -> str:
     return as_csv([["test", *_FIELDS], *rows])
 
 
-def comply_json(found: Compliance, subject: Subject) -> str:
+def comply_json(found: Compliance, subject: UnitUnderTest) -> str:
     unit = {"name": subject.name, "kind": subject.kind, "mva": subject.mva}
     tests = {
         name: {"passed": v.passed, "notes": v.notes, "checks": list(map(_fields, v.checks))}

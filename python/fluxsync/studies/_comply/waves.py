@@ -10,7 +10,7 @@ from fluxsync.results._measures import cycle_delay, cycle_mean, space_vector
 from fluxsync.results._notes import notes_on_step
 from fluxsync.results._synchronism import judge
 from fluxsync.studies._comply.bench import CONNECTION, TWIN, UNIT
-from fluxsync.studies._comply.subject import Subject
+from fluxsync.studies._comply.unit_under_test import UnitUnderTest
 
 _RIPPLE = 1e-3  # s; a mean over this long removes the switching ripple
 _FREQUENCY_CYCLES = 6
@@ -58,7 +58,7 @@ class Waves:
 
 
 @np.errstate(all="ignore")  # a diverged run overflows
-def measure(result: Result, subject: Subject) -> Waves:
+def measure(result: Result, subject: UnitUnderTest) -> Waves:
     time, nominal = result.time, subject.frequency
     phases = _phases(result, f"bus{CONNECTION}.v")
     vector = space_vector(phases)
@@ -83,7 +83,7 @@ def measure(result: Result, subject: Subject) -> Waves:
     )
 
 
-def _unit(result: Result, name: str, subject: Subject) -> UnitWaves:
+def _unit(result: Result, name: str, subject: UnitUnderTest) -> UnitWaves:
     time, nominal = result.time, subject.frequency
     power = result[f"{name}.p"] / subject.rated_mw
     return UnitWaves(

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from fluxsync.studies._comply import circuit, criteria
 from fluxsync.studies._comply.bench import CONNECTION, GRID, LEAD_IN, Bench, Event
-from fluxsync.studies._comply.subject import Subject
 from fluxsync.studies._comply.trial import Plan, Trial
+from fluxsync.studies._comply.unit_under_test import UnitUnderTest
 from fluxsync.studies._comply.verdicts import Check
 from fluxsync.studies._comply.waves import Waves
 
@@ -21,7 +21,7 @@ REDUCED = 0.9  # pu; less power than this counts as lost
 _REDUCED_TIME = 1.0  # s
 
 
-def plan(subject: Subject) -> Plan:
+def plan(subject: UnitUnderTest) -> Plan:
     duration = FAULT_CYCLES / subject.frequency
     fault = {"kind": "fault", "bus": CONNECTION, "phases": "bc", "duration": duration}
     events: list[Event] = []

@@ -18,7 +18,7 @@ from fluxsync.scenarios._setup import Setup
 
 
 @dataclass(frozen=True)
-class Enclosure:
+class PackedFile:
     """One of the user's files, as it was when the sweep began."""
 
     path: str  # absolute, on the machine that packed it
@@ -33,7 +33,7 @@ class Bundle:
     """A checked scenario, which names its files by the paths of `files`."""
 
     scenario: dict[str, Any]
-    files: tuple[Enclosure, ...]
+    files: tuple[PackedFile, ...]
     case: Case | None = None  # one from Python, which `scenario` names by its label
 
     def portable(self) -> dict[str, Any]:
@@ -41,9 +41,9 @@ class Bundle:
         return self._renamed(lambda file: file.place)
 
     def unpack(self, folder: Path) -> dict[str, Any]:
-        """A scenario that runs here. Unless the originals are at hand, copies go into `folder`."""
+        """A scenario that runs here. If an original is gone or changed, copies go in `folder`."""
         own_case = {"case": self.case} if self.case else {}
-        if all(map(_at_hand, self.files)):
+        if all(map(_is_unchanged_here, self.files)):
             return self.scenario | own_case
         for file in self.files:
             if not (target := folder / file.place).exists():
@@ -51,7 +51,7 @@ class Bundle:
                 target.write_bytes(file.content)
         return self._renamed(lambda file: str(folder / file.place)) | own_case
 
-    def _renamed(self, rename: Callable[[Enclosure], str]) -> dict[str, Any]:
+    def _renamed(self, rename: Callable[[PackedFile], str]) -> dict[str, Any]:
         names = {file.path: rename(file) for file in self.files if not file.imported}
         scenario = copy.deepcopy(self.scenario)
         tables = (
@@ -68,7 +68,7 @@ class Packer:
     def __init__(self, source: ScenarioSource) -> None:
         self._folder = Path() if isinstance(source, Mapping | Case) else Path(source).parent
         self._copies: dict[str, Case] = {}  # by label, so that the runs share them
-        self._known: dict[str, list[Enclosure]] = {}
+        self._known: dict[str, list[PackedFile]] = {}
 
     def pack(self, setup: Setup) -> Bundle:
         scenario = setup.scenario.model_dump(exclude_unset=True, by_alias=True)
@@ -95,7 +95,7 @@ class Packer:
                 table["model"] = code[0].path
         return Bundle(scenario, tuple(dict.fromkeys(files)), self._copies.get(label))
 
-    def _code(self, name: str) -> list[Enclosure]:
+    def _code(self, name: str) -> list[PackedFile]:
         """A controller file, and the files beside it that it imports. They share a folder."""
         path = str((self._folder / name).absolute())
         if path not in self._known:
@@ -105,12 +105,12 @@ class Packer:
             contents = {file: _read(file) for file in names}
             folder = digest(repr([(names[file], contents[file]) for file in names]).encode())
             self._known[path] = [
-                Enclosure(file, digest(content), content, f"{folder}/{names[file]}", file != path)
+                PackedFile(file, digest(content), content, f"{folder}/{names[file]}", file != path)
                 for file, content in contents.items()
             ]
         return self._known[path]
 
-    def _case(self, name: str, folder: Path) -> list[Enclosure]:
+    def _case(self, name: str, folder: Path) -> list[PackedFile]:
         """A case file and the chain of its bases; nothing for a built-in case."""
         if name.strip().casefold() in builtin_cases():
             return []
@@ -121,7 +121,7 @@ class Packer:
             original = _read(path)
             content = _with_base(table, f"../{bases[0].place}") if bases else original
             place = f"{digest(content)}/{Path(path).name}"
-            self._known[path] = [Enclosure(path, digest(original), content, place), *bases]
+            self._known[path] = [PackedFile(path, digest(original), content, place), *bases]
         return self._known[path]
 
 
@@ -142,7 +142,7 @@ def _read(path: str) -> bytes:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
 
 
-def _at_hand(file: Enclosure) -> bool:
+def _is_unchanged_here(file: PackedFile) -> bool:
     try:
         return os.path.isfile(file.path) and digest(Path(file.path).read_bytes()) == file.original
     except OSError:

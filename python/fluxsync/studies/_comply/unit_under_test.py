@@ -1,4 +1,4 @@
-"""The unit under test, lifted out of its scenario with all its settings."""
+"""The unit under test, taken out of its scenario with all its settings."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -6,17 +6,16 @@ from typing import Any
 
 from fluxsync._assembly.assemble import assemble
 from fluxsync._errors import InputError, error_context
-from fluxsync.grid._case import UnitKind
 from fluxsync.models._catalogue import kind_named
 from fluxsync.scenarios._setup import Setup
 
 
 @dataclass(frozen=True)
-class Subject:
+class UnitUnderTest:
     """An inverter, without its place in a power flow."""
 
     name: str
-    kind: UnitKind
+    kind: str
     mva: float
     frequency: float  # nominal, Hz
     step: float  # s
@@ -34,7 +33,7 @@ class Subject:
         """Full power: what its turbine, or else its storage, can give without end."""
         return min(self.mva, self.plant("turbine_mw" if self.kind == "wpg" else "storage_mw"))
 
-    def halved(self) -> "Subject":
+    def halved(self) -> "UnitUnderTest":
         """The same unit at half the rating."""
         sized = {
             key: self.settings[key] * 0.5 ** kind_named(self.kind).scaled.get(key, 1)
@@ -44,7 +43,7 @@ class Subject:
         return replace(self, mva=self.mva / 2, settings={**self.settings, **sized})
 
 
-def lift(setup: Setup, name: str) -> Subject:
+def extract_unit(setup: Setup, name: str) -> UnitUnderTest:
     """The named unit. Its dispatch, breaker and remanence stay behind with its grid."""
     with error_context(setup.label):
         unit = setup.unit(name)
@@ -60,6 +59,6 @@ def lift(setup: Setup, name: str) -> Subject:
         table = setup.scenario.blocks[block.scope].model_dump(include={"model", "after"})
         blocks[block.scope] = table | ({"model": str(block.files[0])} if block.files else {})
     generator = unit.generator
-    return Subject(
+    return UnitUnderTest(
         unit.name, generator.kind, generator.mva, setup.case.frequency, setup.step, settings, blocks
     )
