@@ -13,7 +13,7 @@ from fluxsync.grid._branches import with_circuits
 from fluxsync.grid._case import Case, Generator
 from fluxsync.grid._solver import solve
 from fluxsync.io._draft import Draft, finish, fixed_mvar_notes
-from fluxsync.models._catalogue import kind_named
+from fluxsync.io._kinds import check_kind
 
 
 def checked_case(given: Case, reactive_limits: bool) -> Case:
@@ -50,7 +50,7 @@ def _tidied(unit: Generator, place: int, buses: Collection[int]) -> Generator:
     """The unit with its name and kind in lower case, if its kind and its regulated bus exist."""
     unit = replace(unit, name=folded_key(unit.name), kind=folded_key(unit.kind))
     with error_context(f"case.generators[{place}]"):
-        kind_named(unit.kind)
+        check_kind(unit.kind)
         if unit.held_bus != unit.bus and unit.held_bus not in buses:
             raise InputError(f"regulated_bus: {unknown('bus', unit.held_bus, buses)}")
     return unit

@@ -15,7 +15,7 @@ from fluxsync.grid._branches import with_circuits
 from fluxsync.grid._case import Branch, Bus, Case, Generator, Load, Shunt
 from fluxsync.grid._checks import MAX_BUSES, TOO_MANY_BUSES
 from fluxsync.io._draft import Draft
-from fluxsync.models._catalogue import kind_named
+from fluxsync.io._kinds import check_kind
 
 _FOLDED = BeforeValidator(lambda word: word.strip().casefold() if isinstance(word, str) else word)
 _Positive = Annotated[float, Field(gt=0)]
@@ -40,7 +40,7 @@ _NOT_USED = {
 
 def _known_kind(name: str) -> str:
     try:
-        kind_named(name)
+        check_kind(name)
     except InputError as error:
         raise ValueError(str(error)) from None  # so that the message gets the key's place
     return name
