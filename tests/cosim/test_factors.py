@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 
 from fluxsync._engine.factors import factorise
-from fluxsync._engine.implicit_step import PER_UNIT_BOUND, Continuous, take_step
+from fluxsync._engine.implicit_step import DENSE, PER_UNIT_BOUND, SINGLE, Continuous, take_step
 from fluxsync._engine.three_phase import Cells, triples_among
 
 NO_TRIPLES = np.zeros((0, 3), int)
@@ -51,9 +51,10 @@ def network(random, block):
 
 
 def counts(jacobian, triples):
-    """The balanced, the dense and the single operations."""
+    """The balanced, the dense and the single entries of the factors."""
     factors = factorise(sparse.csc_array(jacobian), 1.0, Cells(len(jacobian), triples))
-    return (np.diff(factors.spells.ravel(), prepend=0).reshape(-1, 3).sum(0) // 2).tolist()
+    kinds, count = factors.runs.T
+    return [kinds.clip(0) @ count, count[kinds == DENSE].sum(), count[kinds == SINGLE].sum()]
 
 
 @pytest.mark.parametrize("triples", [NO_TRIPLES, TRIPLES], ids=["single", "cells"])

@@ -5,7 +5,16 @@ from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
 from fluxsync._engine.implicit_step import Factors
-from fluxsync._engine.three_phase import ALPHA, BETA, Cells, balanced, balanced_weights, entries
+from fluxsync._engine.row_operations import row_operations
+from fluxsync._engine.three_phase import (
+    ALPHA,
+    BETA,
+    Cells,
+    balanced,
+    balanced_weights,
+    entries,
+    largest,
+)
 from fluxsync._engine.vectors import aligned
 
 # A state that moves less than this in a step stays out of the Jacobian. The step is then
@@ -13,12 +22,7 @@ from fluxsync._engine.vectors import aligned
 _SLOW = 0.01
 # A state that decays by more than this in a step jumps at a switching, and slow states feel it.
 _STIFF = 0.5
-# Shares of a block's largest entry: the noise of finite differences, and that of the factors.
-_NOISE, _ROUNDING = 1e-6, 1e-10
-
-_BALANCED, _DENSE, _SINGLE = range(3)  # the kinds of operation, as in `Factors`
-_WEIGHT_COUNTS = np.array([2, 12, 1])
-_OPERATION = np.dtype([("target", int), ("source", int), ("kind", int), ("weights", float, 12)])
+_NOISE = 1e-6  # of finite differences, as a share of a block's largest entry
 
 
 def factorise(full: sparse.csc_array, h: float, cells: Cells) -> Factors:
@@ -32,20 +36,20 @@ def factorise(full: sparse.csc_array, h: float, cells: Cells) -> Factors:
     home = order[np.argsort(lu.perm_r)]  # the state at which each row of the factors is worked out
     state_pivot = lu.perm_c[np.argsort(order)]
     in_cells = np.array_equal(home, order) and np.array_equal(lu.perm_c, np.arange(size))
-    rank = np.argsort(home)
-    lower, upper = lu.L.tocoo(), lu.U.tocoo()
+    lower, upper, rank = lu.L.tocoo(), lu.U.tocoo(), np.argsort(home)
     upper.data /= pivots[upper.col]
-    down = _sweep(home[lower.row], home[lower.col], lower.data, rank, cells, in_cells)
-    up = _sweep(home[upper.row], home[upper.col], upper.data, -rank, cells, in_cells)
-    # Branches are eliminated first and found last, in the order in which they lie in memory.
-    down = _in_rounds(down, cells, cells.slot[down["source"]], 1)
-    up = _in_rounds(up[::-1], cells, cells.slot[up["target"][::-1]], -1)[::-1]
-    operations = np.concatenate([down, up])
+    sweeps = []
+    for factor, way in ((lower, 1), (upper, -1)):
+        at_home = sparse.coo_array(
+            (factor.data, (home[factor.row], home[factor.col])), factor.shape
+        )
+        sweeps.append(row_operations(at_home, way * rank, cells, in_cells))
+    runs, slots, weights = map(np.concatenate, zip(*sweeps, strict=True))
     return Factors(
         places=cells.places,
-        spells=_spells(operations["kind"]),
-        slots=cells.slot[np.c_[operations["target"], operations["source"]]].astype(np.uint32),
-        weights=operations["weights"][np.arange(12) < _WEIGHT_COUNTS[operations["kind"], None]],
+        runs=runs,
+        slots=slots,
+        weights=weights,
         exchanges=cells.slot[_exchanges(home[state_pivot].tolist())].astype(np.uint32),
         scales=aligned(1 / pivots[state_pivot]),
     )
@@ -81,67 +85,11 @@ def _rebalanced(jacobian: sparse.coo_array, h: float, cells: Cells) -> sparse.cs
     slight = (rows[:, 0] == columns[:, 0]) & (h * saliency < _SLOW)
     weights[slight, 0] += saliency[slight]
     rest[slight, ::2, ::2] -= np.array([[along, across], [across, -along]]).T[slight]
-    is_balanced = _largest(rest) <= np.maximum(_NOISE * _largest(blocks), _NOISE / h)
+    is_balanced = largest(rest) <= np.maximum(_NOISE * largest(blocks), _NOISE / h)
     blocks[is_balanced] = balanced(weights[is_balanced])
     others = jacobian.row[~inner], jacobian.col[~inner], jacobian.data[~inner]
     i, j, values = map(np.concatenate, zip(entries(rows, columns, blocks), others, strict=True))
     return sparse.csc_array((values, (i, j)), jacobian.shape)
-
-
-def _largest(blocks: np.ndarray) -> np.ndarray:
-    return abs(blocks).max(axis=(1, 2), initial=0)
-
-
-def _sweep(
-    targets: np.ndarray,
-    sources: np.ndarray,
-    weights: np.ndarray,
-    rank: np.ndarray,
-    cells: Cells,
-    in_cells: bool,
-) -> np.ndarray:
-    """The operations of one triangular factor, whose sources are final in the order of `rank`.
-
-    If the factors keep the states `in_cells` together, what is balanced becomes one operation.
-    """
-    leader = cells.leader if in_cells else np.arange(rank.size)
-    inner = in_cells & cells.has_cell[targets] & cells.has_cell[sources]
-    rows, columns, blocks = cells.blocks(targets[inner], sources[inner], weights[inner])
-    target, source = rows[:, 0], columns[:, 0]
-    within = target == source  # the whole triangle of one cell is solved in one operation
-    blocks[within] = np.eye(3) - np.linalg.inv(blocks[within])
-    shared = balanced_weights(blocks)
-    size = np.maximum(_largest(blocks), within)
-    is_dense = _largest(blocks - balanced(shared)) > _ROUNDING * size
-    is_balanced = ~is_dense & ~within & (size > 0)
-    dense = np.pad(blocks[is_dense], [(0, 0), (0, 1), (0, 0)]).mT.reshape(-1, 12)
-    single = ~inner & (targets != sources) & (weights != 0)
-    operations = np.concatenate(
-        [
-            _operations(_BALANCED, target[is_balanced], source[is_balanced], shared[is_balanced]),
-            _operations(_DENSE, target[is_dense], source[is_dense], dense),
-            _operations(_SINGLE, targets[single], sources[single], weights[single, None]),
-        ]
-    )
-    target, source = operations["target"], operations["source"]
-    leaves_cell = leader[target] != leader[source]
-    return operations[np.lexsort((rank[source], leaves_cell, rank[leader[source]]))]
-
-
-def _operations(
-    kind: int, targets: np.ndarray, sources: np.ndarray, weights: np.ndarray
-) -> np.ndarray:
-    operations = np.zeros(targets.size, _OPERATION)
-    operations["target"], operations["source"], operations["kind"] = targets, sources, kind
-    operations["weights"][:, : weights.shape[1]] = weights
-    return operations
-
-
-def _spells(kinds: np.ndarray) -> np.ndarray:
-    """Where each kind ends in `Factors.slots`, for each time that the kinds take their turns."""
-    turn = np.cumsum(np.diff(kinds, prepend=0) < 0)
-    counts = np.bincount(3 * turn + kinds, minlength=3 * (turn.max(initial=0) + 1))
-    return 2 * np.cumsum(counts).reshape(-1, 3)
 
 
 def needed(full: sparse.csc_array, h: float) -> sparse.csc_array:
@@ -165,17 +113,3 @@ def _exchanges(order: list[int]) -> np.ndarray:
         if source != place:
             pairs.append((place, source))
     return np.array(pairs, np.uint32).reshape(-1, 2)
-
-
-def _in_rounds(operations: np.ndarray, cells: Cells, within: np.ndarray, way: int) -> np.ndarray:
-    """An equivalent order, in rounds whose operations need no result of each other.
-
-    A round is sorted by kind and then by `within`, backwards if `way` is -1.
-    """
-    written, read, rounds = [0] * cells.size, [0] * cells.size, []
-    pairs = cells.leader[np.c_[operations["target"], operations["source"]]]
-    for target, source in pairs.tolist():
-        earliest = max(written[source], read[target]) + 1
-        written[target], read[source] = max(written[target], earliest), max(read[source], earliest)
-        rounds.append(earliest)
-    return operations[np.lexsort((way * within, way * operations["kind"], rounds))]

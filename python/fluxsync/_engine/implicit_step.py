@@ -17,6 +17,9 @@ from fluxsync._engine.native import inlined
 from fluxsync._engine.vectors import load, load_twice, row, store, transposed, within
 
 PER_UNIT_BOUND = 1e5  # a per-unit state beyond it has diverged; only such states have cells
+# An operation of kind n > 0 takes n cells from a cell, each with one weight for alpha and beta and
+# one for zero. A dense one takes one cell, with a row of weights for each of its components.
+DENSE, SINGLE = 0, -1
 _ROOT3 = math.sqrt(3)
 
 
@@ -43,7 +46,7 @@ class Places(NamedTuple):
 
     tiles: np.ndarray  # for each phase, the first of four neighbours that are that phase
     triples: np.ndarray  # the three phases of one state
-    runs: np.ndarray  # from and until; these states have no cell, and are solved for in place
+    ranges: np.ndarray  # from and until; these states have no cell, and are solved for in place
     first_cell: int
 
 
@@ -51,10 +54,8 @@ class Factors(NamedTuple):
     """(I - h/2 J)^-1 as row operations on the work space, then exchanges, then a scaling."""
 
     places: Places
-    # The operations are of three kinds: between cells, with one weight for alpha and beta and one
-    # for zero; between cells, with a row of weights for each component; and between single slots.
-    spells: np.ndarray  # a row for each turn of the three kinds: where each of them ends
-    slots: np.ndarray  # the target and the source of each operation
+    runs: np.ndarray  # a kind of operation, and how many of it come next
+    slots: np.ndarray  # of one operation after the other: its target, then its sources
     weights: np.ndarray  # those of one operation after the other
     exchanges: np.ndarray  # a row for each pair of slots; there are none unless a pivot was zero
     scales: np.ndarray  # of each state, or of the component that takes its place
@@ -99,8 +100,8 @@ def _gather(state: Continuous, places: Places, h: float) -> None:
         parts = _components_of_residual(state, at, at[2] < state.x.size, h)
         store(work, (cell,), row(parts[0], parts[1], parts[2], parts[1]))
         cell += 4
-    for k in range(places.runs.shape[0]):
-        first, end = np.intp(places.runs[k, 0]), np.intp(places.runs[k, 1])
+    for k in range(places.ranges.shape[0]):
+        first, end = np.intp(places.ranges[k, 0]), np.intp(places.ranges[k, 1])
         while first + 4 <= end:
             store(work, (first,), _residual(state, (first,), h))
             first += 4
@@ -110,26 +111,41 @@ def _gather(state: Continuous, places: Places, h: float) -> None:
 
 
 @inlined
+def _balanced_run(factors: Factors, work: Any, k: int, w: int, length: int, count: int) -> None:
+    for _ in range(count):
+        target = (load(factors.slots, k),)
+        left = load(work, target)
+        for j in range(length):
+            source = load(work, (load(factors.slots, k + 1 + j),))
+            left = left - load_twice(factors.weights, w + 2 * j) * source
+        store(work, target, left)
+        k, w = k + 1 + length, w + 2 * length
+
+
+@inlined
 def _eliminate(factors: Factors, work: np.ndarray) -> None:
-    spells, slots, weights = factors.spells, factors.slots, factors.weights
-    k = w = 0
-    for spell in range(0, spells.size, 3):
-        end = load(spells, spell)
-        while k < end:
-            target, source = (load(slots, k),), (load(slots, k + 1),)
-            store(work, target, load(work, target) - load_twice(weights, w) * load(work, source))
-            k, w = k + 2, w + 2
-        end = load(spells, spell + 1)
-        while k < end:
-            target, alpha = (load(slots, k),), load(slots, k + 1)
-            taken = load(work, target) - load(weights, (w,)) * load(work, alpha)
-            taken = taken - load(weights, (w + 4,)) * load(work, alpha + 1)
-            store(work, target, taken - load(weights, (w + 8,)) * load(work, alpha + 2))
-            k, w = k + 2, w + 12
-        end = load(spells, spell + 2)
-        while k < end:
-            work[load(slots, k)] -= load(weights, w) * work[load(slots, k + 1)]
-            k, w = k + 2, w + 1
+    slots, weights, k, w = factors.slots, factors.weights, 0, 0
+    for run in range(0, factors.runs.size, 2):
+        kind, count = load(factors.runs, run), load(factors.runs, run + 1)
+        if kind == DENSE:
+            for _ in range(count):
+                target, alpha = (load(slots, k),), load(slots, k + 1)
+                left = load(work, target) - load(weights, (w,)) * load(work, alpha)
+                left = left - load(weights, (w + 4,)) * load(work, alpha + 1)
+                store(work, target, left - load(weights, (w + 8,)) * load(work, alpha + 2))
+                k, w = k + 2, w + 12
+        elif kind == SINGLE:
+            for _ in range(count):
+                work[load(slots, k)] -= load(weights, w) * work[load(slots, k + 1)]
+                k, w = k + 2, w + 1
+        else:
+            if kind == 1:  # the commonest lengths get loops of their own
+                _balanced_run(factors, work, k, w, 1, count)
+            elif kind == 2:
+                _balanced_run(factors, work, k, w, 2, count)
+            else:
+                _balanced_run(factors, work, k, w, kind, count)
+            k, w = k + count * (1 + kind), w + 2 * count * kind
     for k in range(factors.exchanges.shape[0]):
         first, second = factors.exchanges[k, 0], factors.exchanges[k, 1]
         work[first], work[second] = work[second], work[first]
@@ -176,8 +192,8 @@ def _scatter(state: Continuous, places: Places, scales: np.ndarray) -> bool:
         at = load(triples, k), load(triples, k + 1), load(triples, k + 2)
         sound &= _move_phases(state, scales, at, at[2] < state.x.size, parts)
         cell += 4
-    for k in range(places.runs.shape[0]):
-        first, end = np.intp(places.runs[k, 0]), np.intp(places.runs[k, 1])
+    for k in range(places.ranges.shape[0]):
+        first, end = np.intp(places.ranges[k, 0]), np.intp(places.ranges[k, 1])
         while first + 4 <= end:
             sound &= _move_alone(state, scales, (first,))
             first += 4

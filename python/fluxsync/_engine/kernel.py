@@ -235,7 +235,7 @@ def compile_ahead(controls: Controls) -> None:
     link = Link(slots, slots, reals, reals, 0)
     state = Continuous._make([*[reals] * 7, reals > 0, np.zeros(2, np.int32)])
     places = implicit_step.Places(pairs, pairs, pairs, 0)
-    factors = Factors(places, pairs.astype(np.int64), pairs, reals, pairs, reals)
+    factors = Factors(places, pairs.astype(np.int32), slots, reals, pairs, reals)
     recorder = Recorder(1, slots, reals, slots, reals, np.zeros((1, 2)))
     fmi, counters = Fmi._make([0] * len(Fmi._fields)), np.zeros(1, np.int64)
     compiled_advance(fmi, link, link, controls, state, factors, recorder, counters, 0, 0.0)

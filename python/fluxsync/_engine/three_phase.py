@@ -49,8 +49,8 @@ class Cells:
         self.has_cell = self.slot >= first_cell
         self.leader = np.arange(size)  # of each component's cell; one without a cell leads itself
         self.leader[self.triples] = self.triples[:, :1]
-        runs = np.flatnonzero(np.diff(np.r_[True, self.has_cell, True])).reshape(-1, 2)
-        tables = [np.ascontiguousarray(table, np.uint32) for table in (tiles, others, runs)]
+        ranges = np.flatnonzero(np.diff(np.r_[True, self.has_cell, True])).reshape(-1, 2)
+        tables = [np.ascontiguousarray(table, np.uint32) for table in (tiles, others, ranges)]
         self.places = Places(tables[0], tables[1], tables[2], first_cell)
         on_three_wires = (self.triples[:, 2] >= count)[:, None, None]
         self._forth = self._transform(np.where(on_three_wires, _PAIR, _CLARKE))[:, :count]
@@ -95,6 +95,10 @@ def balanced(weights: np.ndarray) -> np.ndarray:
 
 def balanced_weights(blocks: np.ndarray) -> np.ndarray:
     return np.c_[(blocks[:, ALPHA, ALPHA] + blocks[:, BETA, BETA]) / 2, blocks[:, ZERO, ZERO]]
+
+
+def largest(blocks: np.ndarray) -> np.ndarray:
+    return abs(blocks).max(axis=(1, 2), initial=0)
 
 
 def _tiles(triples: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
