@@ -12,10 +12,10 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads spin, and count as CPU time
 
-from speed_parts import converter, grid, grid_files, processes, report, scaling, steps
+from speed_parts import converter, grid, grid_files, last_release, processes, report, scaling, steps
 from speed_parts.peers import Peers
 
-SECTIONS = ("grid", "converter", "steps", "scaling", "files", "startup", "memory")
+SECTIONS = ("grid", "converter", "steps", "release", "scaling", "files", "startup", "memory")
 
 
 def main() -> None:
@@ -37,6 +37,7 @@ def main() -> None:
         "grid": lambda: grid.measure(peers),
         "converter": lambda: converter.measure(peers),
         "steps": steps.measure,
+        "release": last_release.measure,
         "scaling": scaling.measure,
         "files": lambda: grid_files.measure(options.grids),
         "startup": processes.startup,

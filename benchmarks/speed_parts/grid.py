@@ -7,7 +7,7 @@ from fluxsync.scenarios._setup import AVERAGED_STEP, SWITCHED_STEP
 from speed_parts import circuits, loops, runs, spice
 from speed_parts.comparison import Entry, compare
 from speed_parts.peers import VERSIONS, Peers
-from speed_parts.report import Section, Target, figure
+from speed_parts.report import Section, at_least, at_most
 from speed_parts.runs import Measurement, Skipped
 
 _NAMES = {"embedded": "embedded", "openmodelica": "OpenModelica"}
@@ -37,11 +37,11 @@ def measure(peers: Peers) -> Section:
     section = compare("The four-farm grid", entries)
     gain = min(filter(None, (entry.over(switched) for entry in ngspice)), default=None)
     section.targets = [
-        _at_least("Speed over ngspice's quicker form", 15, gain),
-        _at_least("The same, as an aim", 40, gain),
-        _at_most("One step over the floor", 4, switched.over(floor)),
-        _at_most("OpenModelica's cost over the embedded", 4, omc.over(switched)),
-        _at_least("Averaged speed over real time", 20, averaged.best and 1 / averaged.best.cost),
+        at_least("Speed over ngspice's quicker form", 15, gain),
+        at_least("The same, as an aim", 40, gain),
+        at_most("One step over the floor", 4, switched.over(floor)),
+        at_most("OpenModelica's cost over the embedded", 4, omc.over(switched)),
+        at_least("Averaged speed over real time", 20, averaged.best and 1 / averaged.best.cost),
     ]
     return section
 
@@ -65,13 +65,3 @@ def _floor(compiler: str) -> Entry:
 def _require(compiler: str) -> None:
     if not any(status.available for status in describe() if status.name == compiler):
         raise Skipped("the compiler was not found; see `fluxsync doctor`")
-
-
-def _at_least(what: str, goal: float, ratio: float | None) -> Target:
-    found = (figure(ratio), ratio >= goal) if ratio else ()
-    return Target(what, f"at least {goal}", *found)
-
-
-def _at_most(what: str, goal: float, ratio: float | None) -> Target:
-    found = (figure(ratio), ratio <= goal) if ratio else ()
-    return Target(what, f"at most {goal}", *found)

@@ -33,6 +33,16 @@ class Section:
         return "\n\n".join([f"## {self.title}", "\n".join(lines), *self.notes])
 
 
+def at_least(what: str, goal: float, ratio: float | None) -> Target:
+    found = (figure(ratio), ratio >= goal) if ratio else ()
+    return Target(what, f"at least {goal}", *found)
+
+
+def at_most(what: str, goal: float, ratio: float | None) -> Target:
+    found = (figure(ratio), ratio <= goal) if ratio else ()
+    return Target(what, f"at most {goal}", *found)
+
+
 def verdicts(targets: list[Target]) -> Section:
     words = {True: "met", False: "**missed**", None: "not measured"}
     rows: list[tuple[str, ...]] = [(t.what, t.goal, t.measured, words[t.met]) for t in targets]

@@ -12,7 +12,7 @@ from fluxsync._engine import plant_source
 from fluxsync.scenarios import load_scenario
 from fluxsync.scenarios._setup import SWITCHED_STEP
 from speed_parts import grids, loops, runs
-from speed_parts.report import Section, Target, figure
+from speed_parts.report import Section, at_most, figure
 
 _UNITS = (4, 16, 40)
 _GROWTH = 1.3
@@ -37,9 +37,7 @@ def measure() -> Section:
         section.rows.append((str(units), str(size), *figures))
         if units > _UNITS[0]:
             what = f"Cost per unit at {units} units over that at {_UNITS[0]}"
-            section.targets.append(
-                Target(what, f"at most {_GROWTH}", figure(growth), growth <= _GROWTH)
-            )
+            section.targets.append(at_most(what, _GROWTH, growth))
     return section
 
 
