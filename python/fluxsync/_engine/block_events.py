@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from fluxsync._engine import user_errors
-from fluxsync._engine.controls import ControlSystem, Placed
+from fluxsync._engine.controls import ControlSystem
 from fluxsync._engine.helper_rows import DOUBLES, INTEGERS, address, compiled_helper
+from fluxsync._engine.tiling import Placed
 from fluxsync._engine.wiring import SharedInput
 from fluxsync._errors import InputError
 from fluxsync._text import excerpt
@@ -116,6 +117,13 @@ class BlockEvents:
             raise SimulationError(
                 f"{placed.block.name} of {placed.device.name} raised {cause!r} {when}."
             ) from error
+        name = placed.device.name
+        is_open = getattr(self._controls.device(name), "breaker", 1) != 1
+        if is_open and self._controls.slot(name, "breaker") not in self._fields:
+            raise SimulationError(
+                f"{name} has no breaker for {placed.block.name} to open {when}. It gets one if the "
+                "function assigns to `breaker` by that name."
+            )
         return f"raises {state}" if text is None else excerpt(str(text), _LONGEST_LINE)
 
 

@@ -1,95 +1,37 @@
 """The blocks of all devices, laid out in one array that the compiled loop works on."""
 
-import functools
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fluxsync._engine import scheduler, user_errors
 from fluxsync._engine.entry_points import InterpretedEntry, compiled_entry
-from fluxsync._engine.records import LANES, Layout, aligned_zeros
+from fluxsync._engine.records import LANES, aligned_zeros
 from fluxsync._engine.sampling import Sampler
-from fluxsync._engine.wiring import record_fields
+from fluxsync._engine.tiling import Placed, Tiling
 from fluxsync._errors import InputError
-from fluxsync.control import Unit
-from fluxsync.control._blocks import Block
-from fluxsync.control._unit import FORMER_NAMES
-from fluxsync.models._kind import DeviceKind
 from fluxsync.scenarios._devices import Device
 
 _SET_POINTS = ("p_ref", "q_ref", "v_ref", "q_order")
 
 
-@dataclass
-class Placed:
-    """One block of one device, and the slots at which its records start."""
-
-    device: Device
-    block: Block
-    parameters: Layout
-    states: Layout
-    p: int = 0
-    x: int = 0
-    dx: int = 0
-
-
 class ControlSystem:
-    """The records of devices and their blocks.
-
-    Memory holds the devices' records, all parameters, states and rates, the rates of sampled
-    blocks, `reserve` slots for the engine, and then `spare` slots.
-
-    Devices with the same blocks form a group, whose records lie in tiles. One call then runs a
-    block for the whole group.
-    """
+    """Memory holds a `Tiling`, then `reserve` slots for the engine, then `spare` slots."""
 
     def __init__(self, devices: Sequence[Device], spare: int, reserve: int = 0) -> None:
         self.devices = {device.name: device for device in devices}
-        self.layouts = {each.name: _device_layout(each.kind, each.blocks) for each in devices}
-        groups: dict[tuple[Layout, tuple[Block, ...]], list[Device]] = {}
-        for device in devices:
-            groups.setdefault((self.layouts[device.name], device.blocks), []).append(device)
-        self.own = {
-            device.name: [Placed(device, block, *_block_layouts(block)) for block in device.blocks]
-            for device in devices
-        }
+        tiling = Tiling(devices)
+        self.layouts, self.bases, self.own = tiling.layouts, tiling.bases, tiling.own
         self.placed = [placed for chain in self.own.values() for placed in chain]
-        # Every group's first block, then every second one: the processor overlaps such work.
-        self._rows = [
-            [self.own[device.name][rank] for device in members]
-            for rank in range(max((len(chain) for _, chain in groups), default=0))
-            for (_, chain), members in groups.items()
-            if rank < len(chain)
-        ]
-        self.bases = dict.fromkeys(self.own, 0)
-        end = 0
-        for (layout, _), members in groups.items():
-            self.bases |= {each.name: end + layout.start_of(k) for k, each in enumerate(members)}
-            end += layout.room(len(members))
-        for row in self._rows:
-            for k, placed in enumerate(row):
-                placed.p = end + placed.parameters.start_of(k)
-            end += row[0].parameters.room(len(row))
-        first_state = end
-        count = sum(row[0].states.room(len(row)) for row in self._rows)
-        self.reserved = first_state + 2 * count
-        for row in self._rows:
-            room = row[0].states.room(len(row))
-            # The scheduler integrates all states at every step, and must find no rates for these.
-            rates = self.reserved if row[0].block.period else end + count
-            for k, placed in enumerate(row):
-                placed.x, placed.dx = (at + placed.states.start_of(k) for at in (end, rates))
-            end += room
-            self.reserved += room if row[0].block.period else 0
+        self._rows = tiling.rows
+        self.reserved = tiling.size
         self.spare = self.reserved + reserve
         self.memory = aligned_zeros(self.spare + spare)
-        self.states = self.memory[first_state:end]
-        self.rates = self.memory[end : end + count]
-        self.last_rates = aligned_zeros(count)
+        self.states, self.rates = self.memory[tiling.states], self.memory[tiling.rates]
+        self.last_rates = aligned_zeros(self.rates.size)
         self.alarm = np.zeros(1)
         self._entries: list[Any] = []
         self._samplers: dict[int, Sampler] = {}  # by row
@@ -158,11 +100,12 @@ class ControlSystem:
         self.rates[:] = 0
         for number, row in enumerate(self._rows):
             if (first := row[0]).block.period:
+                lane = first.x % LANES
                 self._samplers[number] = Sampler(
                     self.memory,
                     (first.block.period, step),
                     self.slot(first.device.name, "time"),
-                    (first.x, first.dx, first.states.room(len(row))),
+                    (first.x - lane, first.dx - lane, first.states.room(lane + len(row))),
                     [self.slot(placed.device.name, "step") for placed in row],
                     [slot for placed in row for slot in self._held(placed)],
                     [value for placed in row for value in first_outputs[id(placed)]],
@@ -195,11 +138,8 @@ class ControlSystem:
             starts = self.bases[row[0].device.name], row[0].p, row[0].x, row[0].dx
             call = [entry.address, *(origin + 8 * start for start in starts), len(row)]
             table.append(self._samplers[number].row(call) if number in self._samplers else call)
-        clocks = [
-            self.slot(name, "time")
-            for name, base in self.bases.items()
-            if base % LANES == 0 and self.own[name]
-        ]
+        times = (self.slot(name, "time") for name, chain in self.own.items() if chain)
+        clocks = sorted({slot - slot % LANES for slot in times})
         return scheduler.Controls(
             memory=self.memory,
             blocks=np.array([*table, *last_rows], np.int64).reshape(-1, 6),
@@ -242,18 +182,3 @@ class ControlSystem:
                 if not abs(value) < 1e100:
                     return f"{owner}.{name}", value
         return None
-
-
-@functools.cache
-def _device_layout(kind: DeviceKind, blocks: tuple[Block, ...]) -> Layout:
-    return _layout(tuple(record_fields(kind, blocks).items()), issubclass(kind.record, Unit))
-
-
-@functools.cache
-def _layout(members: tuple[tuple[str, Any], ...], is_unit: bool) -> Layout:
-    return Layout(dict(members), FORMER_NAMES if is_unit else {})
-
-
-@functools.cache
-def _block_layouts(block: Block) -> tuple[Layout, Layout]:
-    return Layout(block.memory), Layout(block.states)

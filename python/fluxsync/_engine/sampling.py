@@ -18,7 +18,7 @@ _PERIOD, _STEP, _TAKEN, _HELD = range(4)
 
 
 class Sampler:
-    """Keeps time for one block of a group of devices. The sample at time zero has been taken."""
+    """Keeps time for one block of a row of devices. The sample at time zero has been taken."""
 
     def __init__(
         self,

@@ -11,8 +11,8 @@ class Controls(NamedTuple):
     """The controllers. `states` and `rates` are parts of `memory`."""
 
     memory: np.ndarray
-    # A row for each block of a group: the addresses of its function and of the four records of the
-    # first device, and the number of devices.
+    # A row for each run of devices that share a block: the addresses of its function and of the
+    # four records of the first device, and the number of devices.
     blocks: np.ndarray
     clocks: np.ndarray  # the first slots of the rows that receive the time
     positive: np.ndarray  # slots whose fall to zero ends the run

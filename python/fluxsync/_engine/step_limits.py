@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fluxsync._engine import user_errors
-from fluxsync._engine.controls import ControlSystem, Placed
+from fluxsync._engine.controls import ControlSystem
+from fluxsync._engine.tiling import Placed
 from fluxsync._engine.trial_steps import BlockCopy
 from fluxsync.control._inspection import self_contained
 from fluxsync.grid._messages import listed

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fluxsync._engine.controls import ControlSystem, Placed
+from fluxsync._engine.controls import ControlSystem
 from fluxsync._engine.records import LANES
+from fluxsync._engine.tiling import Placed
 
 _FEWEST_SAMPLES = 3
 _MEASURED = ("v", "i", "il", "p", "q", "vdc")

@@ -37,7 +37,7 @@ def standard_class(device: type[Bus]) -> type[Bus]:
 class Block:
     """One module's `Parameters`, `States`, `start`, `step` and `MODEL`, and its place on a device.
 
-    Equal blocks are the same object, and devices with the same blocks run as one group.
+    Equal blocks are the same object, and one call runs a block for neighbouring devices.
     """
 
     name: str

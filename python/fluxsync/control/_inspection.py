@@ -19,13 +19,16 @@ def fields_read(block: Block) -> frozenset[str] | None:
     """Every attribute that `step` or an event may read. None if `step` could read any."""
     if not self_contained(block):
         return None
-    return frozenset(
-        node.attr
-        for function in (block.step, *block.model.events.values())
-        for _, nodes in reached(function)
-        for node in nodes
-        if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Load)
-    )
+    try:
+        return frozenset(
+            node.attr
+            for function in (block.step, *block.model.events.values())
+            for _, nodes in reached(function)
+            for node in nodes
+            if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Load)
+        )
+    except (OSError, SyntaxError):  # an event without a source of its own
+        return None
 
 
 @functools.cache

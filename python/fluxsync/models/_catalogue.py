@@ -67,7 +67,9 @@ def module_of(name: str, kind: DeviceKind) -> ModuleType:
 def _files() -> dict[str, list[str]]:
     """For each name, the modules that bear it. Models of different roles may share one."""
     found: dict[str, list[str]] = {}
-    for file in sorted(Path(__file__).parent.glob("[a-z]*/[a-z]*.py"), key=lambda file: file.stem):
+    folders = map(Path, importlib.import_module(str(__package__)).__path__)
+    files = (file for folder in folders for file in folder.glob("[a-z]*/[a-z]*.py"))
+    for file in sorted(files, key=lambda file: (file.stem, file)):
         module = f"{__package__}.{file.parent.name}.{file.stem}"
         found.setdefault(file.stem.replace("_", "-"), []).append(module)
     return found

@@ -8,7 +8,7 @@ import math
 
 from fluxsync.control import Model, Positive, Unit
 
-from .averaged import duties
+from .averaged import clipped, duties
 
 
 class Parameters:
@@ -25,11 +25,7 @@ class States:
 
 def share_above(first: float, last: float) -> float:
     """The share of an interval in which a straight line from `first` to `last` is positive."""
-    if first > 0 and last > 0:
-        return 1.0
-    if first <= 0 and last <= 0:
-        return 0.0
-    return max(first, last) / abs(last - first)
+    return clipped(max(first, last) / (abs(last - first) + 1e-300))
 
 
 def on_share(duty: float, rise: float, position: float, width: float) -> float:
@@ -39,20 +35,14 @@ def on_share(duty: float, rise: float, position: float, width: float) -> float:
     1 and falls back while its `position` goes from 0 to 2; a step covers `width`, at most 1.
     """
     first, last = duty - 0.5 * rise, duty + 0.5 * rise
-    if position >= 1:  # Mirror the falling flank onto the rising one.
-        return 1 - on_rising_flank(1 - first, 1 - last, position - 1, width)
-    return on_rising_flank(first, last, position, width)
-
-
-def on_rising_flank(first: float, last: float, carrier: float, width: float) -> float:
-    """`on_share` for a step that starts on the rising flank, and may pass the apex."""
-    if carrier + width <= 1:
-        return share_above(first - carrier, last - carrier - width)
-    before = (1 - carrier) / width
-    at_apex = first + before * (last - first) - 1
-    rising = share_above(first - carrier, at_apex)
-    falling = share_above(at_apex, last - (2 - carrier - width))
-    return before * rising + (1 - before) * falling
+    falling = position >= 1  # Mirror the falling flank onto the rising one.
+    if falling:
+        first, last, position = 1 - first, 1 - last, position - 1
+    before = min(1.0, (1 - position) / width)  # the share of the step before the apex
+    at_turn = first + before * (last - first - width) - position
+    share = before * share_above(first - position, at_turn)
+    share += (1 - before) * share_above(at_turn, last - (2 - position - width))
+    return 1 - share if falling else share
 
 
 def start(unit: Unit, p: Parameters, x: States) -> None:

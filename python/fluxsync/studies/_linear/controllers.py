@@ -7,9 +7,10 @@ import numpy as np
 
 from fluxsync._assembly.model import Plant
 from fluxsync._engine import user_errors
-from fluxsync._engine.controls import ControlSystem, Placed
+from fluxsync._engine.controls import ControlSystem
 from fluxsync._engine.engine import Engine
 from fluxsync._engine.fmu import PlantInstance
+from fluxsync._engine.tiling import Placed
 from fluxsync._engine.trial_steps import BlockCopy
 from fluxsync._engine.wiring import Wire, shared_inputs, wires
 from fluxsync._errors import InputError
