@@ -156,6 +156,12 @@ def test_a_fault_is_named_with_its_place(changes, message):
     assert message in str(caught.value)
 
 
+def test_a_name_cannot_steer_the_terminal_that_shows_an_error():
+    for changes in ({"generators": []}, {"loads": [Load(2, 900)]}, {"buses": []}):
+        with pytest.raises(InputError, match=r"a \[2J"):
+            fluxsync.powerflow(replace(PAIR, name="a\x1b[2J", **changes))
+
+
 def test_what_is_no_case_is_refused():
     with pytest.raises(InputError, match="a case is a name, a file or a Case, not "):
         fluxsync.powerflow(PAIR.to_dict())

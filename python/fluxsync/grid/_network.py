@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fluxsync._errors import InputError
+from fluxsync._text import printable
 from fluxsync.grid._case import Case
 from fluxsync.grid._messages import listed
 from fluxsync.grid._topology import islands
@@ -55,7 +56,8 @@ class Network:
         if adrift.any():
             numbers = [case.buses[int(row)].number for row in np.flatnonzero(adrift)]
             raise InputError(
-                f"{case.name}: no slack generator in service reaches {listed('bus', numbers)}. "
+                f"{printable(case.name)}: no slack generator in service reaches "
+                f"{listed('bus', numbers)}. "
                 'Every island needs one (role = "slack", or bus type 3).'
             )
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fluxsync._errors import InputError
+from fluxsync._text import printable
 from fluxsync.grid._case import Bus, Case, Generator, PowerFlow
 from fluxsync.grid._messages import listed, with_notes
 from fluxsync.grid._network import Network
@@ -111,9 +112,10 @@ def _apply_limits(problem: _Problem, voltage: NDArray) -> tuple[NDArray, dict[in
         else:
             if beyond:
                 raise InputError(
-                    f"{problem.case.name}: the power flow converges without reactive limits, but "
-                    f"not once those of {problem.buses(row for row, _ in beyond)} apply. The grid "
-                    "lacks reactive power there; widen the limits, or solve without them."
+                    f"{printable(problem.case.name)}: the power flow converges without reactive "
+                    f"limits, but not once those of {problem.buses(row for row, _ in beyond)} "
+                    "apply. The grid lacks reactive power there; widen the limits, or solve "
+                    "without them."
                 )
 
 
@@ -167,8 +169,8 @@ def _no_convergence(case: Case) -> InputError:
     load = sum((complex(load.mw, load.mvar) for load in case.loads), 0j)
     generation = sum(_scheduled(unit).real for unit in case.generators if unit.role != "slack")
     return InputError(
-        f"{case.name}: the power flow does not converge, so the grid may be unable to carry its "
-        f"load ({load.real:.6g} MW and {load.imag:.6g} Mvar, with {generation:.6g} MW scheduled "
-        "besides the slack). Check the dispatch, what is in service, and that impedances are per "
-        f"unit on {case.base_mva:g} MVA."
+        f"{printable(case.name)}: the power flow does not converge, so the grid may be unable to "
+        f"carry its load ({load.real:.6g} MW and {load.imag:.6g} Mvar, with {generation:.6g} MW "
+        "scheduled besides the slack). Check the dispatch, what is in service, and that impedances "
+        f"are per unit on {case.base_mva:g} MVA."
     )

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from fluxsync._errors import InputError
+from fluxsync._text import printable
 from fluxsync.grid import _topology as topology
 from fluxsync.grid._case import Case, Generator, Load, PowerFlow
 from fluxsync.grid._messages import listed, with_notes
@@ -100,7 +101,7 @@ def _fix_powers(case: Case, pending: VoltageDependent, limits: bool) -> tuple[Ca
             break
     else:
         with with_notes(lambda: notes):
-            raise InputError(f"{case.name}: the constant-current loads do not settle.")
+            raise InputError(f"{printable(case.name)}: the constant-current loads do not settle.")
     if not compensators:
         return case, flow
     given = [(unit, flow.power[unit.name].imag) for unit in compensators]
