@@ -161,11 +161,18 @@ def test_the_worst_island_decides():
     assert "Settled:  NO, oscillating" in format_summary(summary)
 
 
-def test_sensor_noise_is_no_oscillation_and_hides_none():
+@pytest.mark.parametrize(
+    "source",
+    [
+        {"parameters": {"noise": 0.01}},
+        {"events": [{"kind": "set", "time": 0.0, "signal": "a.noise", "value": 0.01}]},
+    ],
+)
+def test_sensor_noise_is_no_oscillation_and_hides_none(source):
     noise = np.random.default_rng(0).normal(0, 0.015, FAST.size)
     for amplitude, oscillates in ((0, False), (0.03, True)):
         signals = unit(FAST, p=noise + wave(FAST, 700, amplitude))
-        found = settling(FAST, signals, parameters={"noise": 0.01})
+        found = settling(FAST, signals, **source)
         assert (found["verdict"] == "oscillating") == oscillates
 
 

@@ -46,7 +46,10 @@ class MotionMeter:
         events = traces.events_of(result, "sensor")
         settings = [*events, *(unit.get("parameters", {}) for unit in units)]
         self.rippled = self._ripple.typical > 0
-        self.noisy = any(keys.get("noise") for keys in settings)
+        self.noisy = any(keys.get("noise") for keys in settings) or any(
+            event["signal"].endswith(".noise") and event["value"]
+            for event in traces.events_of(result, "set")
+        )
         self.steady = min(span / 2, _LONGEST_STEADY)
         self.fast_time = min(span / 2, _LONGEST_FAST)
         self._first, self._detail = (result._index(end - s) for s in (span, 2 * self.fast_time))

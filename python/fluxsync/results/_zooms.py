@@ -45,6 +45,8 @@ def describe(events: list[dict[str, Any]]) -> str:
         words.append("line {}-{}".format(*first["line"]))
     elif first.get("unit") is not None:
         words.append(str(first["unit"]))
+    elif first.get("signal") is not None:
+        words.append(str(first["signal"]))
     return ", ".join(words) + (f" and {len(events) - 1} more" if len(events) > 1 else "")
 
 
