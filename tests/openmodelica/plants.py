@@ -104,3 +104,35 @@ def names(instance, causality):
 def balanced(phasor, angle):
     """The three phase values of a phasor turned by `angle` radians."""
     return (phasor * np.exp(1j * (angle - 2 * np.pi / 3 * np.arange(3)))).real
+
+
+def difference(ours, theirs):
+    """The largest difference, relative to 1 plus the size of the value. NaN counts as infinite."""
+    relative = abs(np.subtract(ours, theirs)) / (1 + np.abs(theirs))
+    return np.nan_to_num(relative, nan=np.inf).max()
+
+
+def differences_at_random_points(omc, embedded, random):
+    """The largest `difference` in outputs and in derivatives, at 200 random states and inputs."""
+    inputs, outputs = names(omc, "input"), names(omc, "output")
+    assert (inputs, outputs) == (names(embedded, "input"), names(embedded, "output"))
+    assert len(omc.states) == len(embedded.states)
+    # Each compiler may pick another alias as a state, so ask one for the other's states by name.
+    aliases = [state.name for state in omc.states]
+    x0, u0 = embedded.read_states(), np.array(embedded.get(*inputs))
+    alternating = np.array([state.name.endswith(("]", "_a", "_b")) for state in embedded.states])
+    found = []
+    for trial in range(200):
+        time = 0.01 * (trial + random.random())
+        x = x0 * random.uniform(0.3, 1.7, x0.size) + alternating * random.normal(size=x0.size)
+        u = u0 * random.uniform(0.5, 1.0, u0.size) + random.random(u0.size)
+        embedded.place(time, x)
+        omc.place(time, np.array(embedded.get(*aliases)))
+        for plant in (omc, embedded):
+            plant.handle_event(dict(zip(inputs, u, strict=True)))
+        in_outputs = difference(embedded.get(*outputs), omc.get(*outputs))
+        # The aliases are linear in the states, so they map derivatives as they map states.
+        embedded.place(time, embedded.derivatives(x))
+        theirs = omc.derivatives(omc.read_states())
+        found.append((in_outputs, difference(embedded.get(*aliases), theirs)))
+    return dict(zip(("outputs", "derivatives"), np.max(found, axis=0), strict=True))

@@ -61,11 +61,21 @@ def test_a_model_that_neither_compiles_is_not_held_against_openmodelica(broken_o
     assert choose("auto").name == "openmodelica"
 
 
-def test_auto_spares_a_large_grid_the_wait_for_openmodelica(broken_omc):
-    assert choose("auto", parts=200) == ("openmodelica", "")
-    name, note = choose("auto", parts=201)
-    assert name == "embedded" and "201 components" in note
-    assert choose("openmodelica", parts=201) == ("openmodelica", "")
+def test_auto_spares_a_large_grid_the_wait_for_openmodelica(broken_omc, tmp_path, caplog):
+    assert choose("auto", variables=10_000) == ("openmodelica", "")
+    name, note = choose("auto", variables=10_001)
+    assert name == "embedded" and "2 CPU minutes to build a plant of 10,001 variables" in note
+    assert choose("openmodelica", variables=10_001) == ("openmodelica", "")
+
+    units = "".join(f'g{k} = {{ bus = 1, mva = 10, kind = "machine" }}\n' for k in range(120))
+    slack = 'grid = { bus = 1, mva = 100, kind = "source", role = "slack" }'
+    (case := tmp_path / "many.toml").write_text(
+        f"buses = [{{ number = 1 }}]\n[generators]\n{units}{slack}"
+    )
+    result = fluxsync.run({"case": case, "duration": 1e-3}, interpreted=True)
+    assert any("CPU minutes" in note for note in result.metadata["notes"])
+    fluxsync.build(case, tmp_path / "many.fmu")
+    assert "CPU minutes" in caplog.text and not broken_omc.exists()
 
 
 def test_the_doctor_names_a_broken_installation(broken_omc):

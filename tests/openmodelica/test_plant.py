@@ -10,6 +10,8 @@ from openmodelica.plants import (
     OTHERS,
     balanced,
     built,
+    difference,
+    differences_at_random_points,
     names,
     needs_omc,
     others,
@@ -104,14 +106,6 @@ def _random_parameters(random):
     return dict(zip(chosen, values, strict=True)) | {"wpg3.live0": 0, "wpg4.closed0": 0}
 
 
-def _agree(pair, variables):
-    ours, theirs = (np.array(plant.get(*variables)) for plant in pair)
-    wrong = ~np.isclose(ours, theirs, rtol=1e-9, atol=1e-9)
-    assert not wrong.any(), [
-        *zip(np.array(variables)[wrong], ours[wrong], theirs[wrong], strict=True)
-    ]
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_both_compilers_start_alike_from_random_parameters(seed):
     changes = _random_parameters(np.random.default_rng(seed))
@@ -119,7 +113,8 @@ def test_both_compilers_start_alike_from_random_parameters(seed):
     assert set(parameters()) <= set(names(pair[0], "parameter"))
     calculated = set.intersection(*(set(names(plant, "calculatedParameter")) for plant in pair))
     assert {"wpg1.e0[1]", "wpg1.generator.field0"} <= calculated
-    _agree(pair, [state.name for state in pair[0].states] + sorted(calculated))
+    variables = [state.name for state in pair[0].states] + sorted(calculated)
+    assert difference(*(plant.get(*variables) for plant in pair)) <= 1e-9
 
 
 @pytest.mark.parametrize("model", ["four farms", "others"])
@@ -130,26 +125,4 @@ def test_both_compilers_agree_at_random_states_and_inputs(model):
         others(compiler) if model == "others" else started(compiler, changes)
         for compiler in ("openmodelica", "embedded")
     ]
-    omc, embedded = pair
-    inputs, outputs = names(omc, "input"), names(omc, "output")
-    assert (inputs, outputs) == (names(embedded, "input"), names(embedded, "output"))
-    assert len(omc.states) == len(embedded.states)
-    # Each compiler may pick another alias as a state, so ask one for the other's states by name.
-    aliases = [state.name for state in omc.states]
-    x0, u0 = embedded.read_states(), np.array(embedded.get(*inputs))
-    alternating = np.array([state.name.endswith(("]", "_a", "_b")) for state in embedded.states])
-    for trial in range(200):
-        time = 0.01 * (trial + random.random())
-        x = x0 * random.uniform(0.3, 1.7, x0.size) + alternating * random.normal(size=x0.size)
-        u = u0 * random.uniform(0.5, 1.0, u0.size) + random.random(u0.size)
-        embedded.place(time, x)
-        omc.place(time, np.array(embedded.get(*aliases)))
-        for plant in pair:
-            plant.handle_event(dict(zip(inputs, u, strict=True)))
-        _agree(pair, outputs)
-        theirs = embedded.derivatives(x)
-        omc_x = omc.read_states()
-        ours = omc.derivatives(omc_x)
-        # The aliases are linear in the states, so they map derivatives as they map states.
-        embedded.place(time, theirs)
-        np.testing.assert_allclose(ours, embedded.get(*aliases), rtol=1e-9, atol=1e-9)
+    assert max(differences_at_random_points(*pair, random).values()) <= 1e-9

@@ -71,6 +71,11 @@ class Catalogue(Mapping[str, Variable]):
         (folder / FILE).write_bytes(pickle.dumps(self))
 
 
+def version() -> bytes:
+    """What changes whenever a saved catalogue may no longer fit its class."""
+    return Path(__file__).read_bytes()
+
+
 def load(folder: Path) -> Catalogue:
     """The catalogue that was saved in a folder of the cache."""
     with collector_paused():

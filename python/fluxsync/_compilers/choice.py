@@ -39,7 +39,9 @@ class Compiler(Protocol):
 
 
 COMPILERS: dict[str, Compiler] = {"openmodelica": openmodelica, "embedded": embedded}
-_MOST_PARTS_FOR_OPENMODELICA = 200  # the 39-bus grid has 130
+# OpenModelica's CPU time for a build is a line in the number of variables; see docs/compilers.md.
+_OPENMODELICA_SECONDS, _SECONDS_PER_VARIABLE = 10, 0.011
+_LONGEST_BUILD = 120  # s, which is 10,000 variables
 last_used: dict[str, str] = {}  # in this process, by the name that was asked for
 
 
@@ -66,10 +68,10 @@ def check_name(compiler: str) -> None:
         raise InputError(unknown("compiler", compiler, ["auto", *COMPILERS]))
 
 
-def choose(compiler: str, portable: bool = False, parts: int = 0) -> Choice:
-    """The compiler that `compiler` stands for, for a run or an export of so many `parts`."""
+def choose(compiler: str, portable: bool = False, variables: int = 0) -> Choice:
+    """The compiler that `compiler` stands for, for a run or an export of so many `variables`."""
     check_name(compiler)
-    choice = _automatic(portable, parts) if compiler == "auto" else Choice(compiler)
+    choice = _automatic(portable, variables) if compiler == "auto" else Choice(compiler)
     if not COMPILERS[choice.name].available():
         raise BuildError(f"the {choice.name} compiler cannot run. {COMPILERS[choice.name].hint()}")
     return choice
@@ -103,15 +105,16 @@ def announce(note: str) -> None:
     logging.getLogger("fluxsync").warning("note: %s", note)
 
 
-def _automatic(portable: bool, parts: int) -> Choice:
+def _automatic(portable: bool, variables: int) -> Choice:
     if not openmodelica.available():
         reason = openmodelica.hint() if openmodelica.is_expected() else ""
         return Choice("embedded", reason and f"The embedded compiler was used. {reason}")
-    if parts > _MOST_PARTS_FOR_OPENMODELICA:
+    if (seconds := _OPENMODELICA_SECONDS + _SECONDS_PER_VARIABLE * variables) > _LONGEST_BUILD:
         return Choice(
             "embedded",
-            f"The embedded compiler was used, because OpenModelica would take minutes to build a "
-            f"grid of {parts} components. `--compiler openmodelica` insists on it.",
+            f"The embedded compiler was used, because OpenModelica would take some "
+            f"{seconds / 60:.0f} CPU minutes to build a plant of {variables:,} variables. "
+            "`--compiler openmodelica` insists on it.",
         )
     if (failure := _failure(portable)).is_whole():
         with suppress(OSError):

@@ -70,7 +70,7 @@ def compile_model(
     if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
         raise InputError(f"the model name {name!r} must be letters, digits and underscores")
     job = _Job(Model(name, source, parts, starts or {}, meanwhile), portable, settable)
-    chosen, note = choice.choose(compiler, portable, len(parts))
+    chosen, note = choice.choose(compiler, portable, sum(part.size for part in parts))
     try:
         build = _through_cache(job, chosen)
     except BuildError as error:
@@ -106,7 +106,7 @@ def _through_cache(job: _Job, compiler: str) -> Build:
     module = choice.COMPILERS[compiler]
     name, text = job.model.name, (job.model.source, bool(job.model.parts))
     try:
-        tools = compiler, job.portable, module.identity(job.portable)
+        tools = compiler, job.portable, module.identity(job.portable), catalogue.version()
         entry = Entry("fmus", name, name, text, library_digest(), tools)
         is_new = not entry.is_whole() and _fill(entry, job, compiler)
         record = json.loads((entry.path / _RECORD).read_bytes())

@@ -22,6 +22,7 @@ class Part:
     names: tuple[str, ...]  # of the components in the grid
     source: str
     pins: Mapping[str, str]  # the node that each open AC pin joins; a node's own pin names itself
+    size: int  # its scalar variables, those of inner parts and connectors too
 
     @property
     def is_node(self) -> bool:

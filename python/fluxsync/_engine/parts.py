@@ -30,7 +30,13 @@ def _part(plant: Plant, components: Sequence[Component], star_bus: int | None) -
         shape.append((component.model, inside))
         outside = {pin: bus for pin, bus in component.pins.items() if pin not in inside}
         pins |= {f"{PART}{k}.{pin}": plant.buses[bus].name for pin, bus in outside.items()}
-    return Part(tuple(component.name for component in components), _text(tuple(shape)), pins)
+    names = tuple(component.name for component in components)
+    return Part(names, _text(tuple(shape)), pins, sum(_size(model) for model, _ in shape))
+
+
+@functools.cache
+def _size(model: str) -> int:
+    return sum(variable.size or 1 for variable in Component(PART, model, {}).variables.values())
 
 
 @functools.cache
