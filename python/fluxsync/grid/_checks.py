@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from operator import length_hint
 from typing import TypeVar
 
 from fluxsync._errors import InputError, unknown
@@ -11,6 +12,7 @@ from fluxsync.grid._messages import branch_name
 
 MAX_BUSES = 20_000
 TOO_MANY_BUSES = f"the case has more than the limit of {MAX_BUSES:,} buses."
+_MAX_EQUIPMENT = 1_000_000  # branches and generators; docs/compilers.md has the memory they take
 
 _Item = TypeVar("_Item", bound=Hashable)
 _HUGE = 1e9
@@ -29,13 +31,23 @@ _RANGES = {
 
 def check(case: Case, source: object) -> None:
     """Raise an InputError that names `source` and the first fault of `case`, if it has one."""
+    check_size(case, source)
     for fault in _faults(case):
         raise InputError(f"{source}: {fault}")
 
 
+def check_size(case: Case, source: object) -> None:
+    """Refuse a case that is too large. Its fields need not have been checked."""
+    if length_hint(case.buses) > MAX_BUSES:
+        raise InputError(f"{source}: {TOO_MANY_BUSES}")
+    if length_hint(case.branches) + length_hint(case.generators) > _MAX_EQUIPMENT:
+        raise InputError(
+            f"{source}: the case has more than the limit of {_MAX_EQUIPMENT:,} branches and "
+            "generators."
+        )
+
+
 def _faults(case: Case) -> Iterator[str]:
-    if len(case.buses) > MAX_BUSES:
-        yield TOO_MANY_BUSES
     if not case.buses:
         yield "the case has no buses."
     yield from _out_of_range("the case", case, "base_mva", "frequency")

@@ -11,6 +11,7 @@ from fluxsync._records import typed_copy
 from fluxsync._text import excerpt, folded_key
 from fluxsync.grid._branches import with_circuits
 from fluxsync.grid._case import Case, Generator
+from fluxsync.grid._checks import check_size
 from fluxsync.grid._solver import solve
 from fluxsync.io._draft import Draft, finish, fixed_mvar_notes
 from fluxsync.io._kinds import check_kind
@@ -19,6 +20,7 @@ from fluxsync.io._kinds import check_kind
 def checked_case(given: Case, reactive_limits: bool) -> Case:
     """A checked and tidied copy. A case that was read from a file comes back as it is."""
     source = f"Case {excerpt(str(given.name))!r}"
+    check_size(given, source)
     with error_context(source):
         case = typed_copy(Case, given, "case")
         numbers = dict.fromkeys(bus.number for bus in case.buses)
