@@ -90,14 +90,15 @@ class PlantInstance:
 
     def initialize(self, parameters: Mapping[str, float], inputs: Mapping[str, float]) -> None:
         """Set the values, and bring the instance into continuous-time mode at time zero."""
-        self.references([*inputs, *parameters])
+        self.references(list(inputs))
+        references = self.references(list(parameters)).tolist()
         positions, traits = self.variables.positions, self.variables.traits
         for name in parameters:
             if traits[positions[name]][1] != "parameter":
                 raise InputError(f"{self.label}: {name} must be a parameter that can be set.")
         with self._calling(overhear=True):
             self._fmu.setupExperiment(startTime=0.0)
-            self._set(parameters)
+            self._fmu.setReal(references, list(parameters.values()))
             self._fmu.enterInitializationMode()
             self._set(inputs)  # the standard does not allow this any earlier
             self._fmu.exitInitializationMode()

@@ -22,6 +22,7 @@ from fluxsync._engine.preparation import prepare
 from fluxsync._engine.signal_access import SignalAccess
 from fluxsync._engine.step_limits import step_notes
 from fluxsync._errors import error_context
+from fluxsync._garbage import collector_paused
 from fluxsync._interrupts import interruptible
 from fluxsync.control import NonNegative
 from fluxsync.results import Result
@@ -57,8 +58,9 @@ class Simulation:
         interpreted: bool = False,
         overwrite: bool = False,
     ) -> None:
-        setup = load_scenario(scenario, overrides)
-        ready = prepare(setup)
+        with collector_paused():
+            setup = load_scenario(scenario, overrides)
+            ready = prepare(setup)
         path = None if out is None else Path(out) / RESULT_NAME
         if path:
             check_free(path, overwrite)
@@ -225,9 +227,9 @@ class Simulation:
 
 
 def _compile_ahead(setup: Setup) -> None:
-    """Compile the control blocks, which the engine then finds ready."""
+    """Compile the control blocks and the loop, which the engine then finds ready."""
     with suppress(Exception):  # it meets the same fault, and says more about it
-        ControlSystem(setup.devices, spare=0).for_loop(interpreted=False)
+        kernel.compile_ahead(ControlSystem(setup.devices, spare=0).for_loop(interpreted=False))
 
 
 def _as_typed(step: float) -> Fraction:
