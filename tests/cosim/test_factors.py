@@ -30,7 +30,9 @@ def apply(jacobian, vector, triples=NO_TRIPLES, bound=np.inf):
     """The change that these derivatives cause from rest, and whether it is within bounds."""
     cells, size = Cells(vector.size, triples), vector.size
     work = np.r_[vector, np.zeros(cells.work_size - size)]
-    state = Continuous(*np.zeros((3, size)), work, np.full(size, bound), *np.zeros((4, size)))
+    state = Continuous(
+        *np.zeros((2, size)), work[:size], work, np.full(size, bound), *np.zeros((4, size))
+    )
     sound = step(state, factorise(sparse.csc_array(jacobian), 1.0, cells))
     np.testing.assert_allclose([state.x, state.midpoint / 1.5], [state.change] * 2)
     return state.change, sound
@@ -54,7 +56,8 @@ def counts(jacobian, triples):
     """The balanced, the dense and the single entries of the factors."""
     factors = factorise(sparse.csc_array(jacobian), 1.0, Cells(len(jacobian), triples))
     kinds, count = factors.runs.T
-    return [kinds.clip(0) @ count, count[kinds == DENSE].sum(), count[kinds == SINGLE].sum()]
+    balanced = kinds.clip(0) @ count + factors.branches.targets.size + factors.branches.sources.size
+    return [balanced, count[kinds == DENSE].sum(), count[kinds == SINGLE].sum()]
 
 
 @pytest.mark.parametrize("triples", [NO_TRIPLES, TRIPLES], ids=["single", "cells"])
@@ -83,6 +86,22 @@ def test_coupled_phases_take_one_operation_for_all_three():
     balanced, dense, single = counts(matrix, TRIPLES)
     assert (dense, single) == (0, 0)
     assert 0 < 3 * balanced < counts(matrix, NO_TRIPLES)[2]
+    vector = random.normal(size=SIZE)
+    assert apply(matrix, vector, TRIPLES)[0] == exact(matrix, vector)
+
+
+@pytest.mark.parametrize("widest", [1, 2])
+def test_branches_need_no_cells(widest):
+    random = np.random.default_rng(3)
+    matrix = -np.diag(np.r_[np.tile(random.uniform(1, 2, 4), 6), np.ones(SIZE - 24)])
+    for branch, buses in zip(range(4, 8), [(0, 1), (2, 1), (3,), ()], strict=True):
+        for bus in buses[:widest]:
+            there, back = (random.uniform(1, 2) * np.eye(3) + random.random() for _ in range(2))
+            matrix[np.ix_(TRIPLES[branch], TRIPLES[bus])] = there
+            matrix[np.ix_(TRIPLES[bus], TRIPLES[branch])] = -back
+    branches = factorise(sparse.csc_array(matrix), 1.0, Cells(SIZE, TRIPLES)).branches
+    assert [12, 16, 20] in branches.tiles.tolist()
+    assert len(branches.tiles) - branches.one_ended == widest - 1
     vector = random.normal(size=SIZE)
     assert apply(matrix, vector, TRIPLES)[0] == exact(matrix, vector)
 

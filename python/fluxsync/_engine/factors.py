@@ -4,8 +4,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
+from fluxsync._engine import branch_tiles
 from fluxsync._engine.implicit_step import Factors
-from fluxsync._engine.row_operations import row_operations
+from fluxsync._engine.row_operations import entries_of, row_operations
 from fluxsync._engine.three_phase import (
     ALPHA,
     BETA,
@@ -38,15 +39,20 @@ def factorise(full: sparse.csc_array, h: float, cells: Cells) -> Factors:
     in_cells = np.array_equal(home, order) and np.array_equal(lu.perm_c, np.arange(size))
     lower, upper, rank = lu.L.tocoo(), lu.U.tocoo(), np.argsort(home)
     upper.data /= pivots[upper.col]
-    sweeps = []
-    for factor, way in ((lower, 1), (upper, -1)):
-        at_home = sparse.coo_array(
-            (factor.data, (home[factor.row], home[factor.col])), factor.shape
+    down, up = (
+        entries_of(
+            sparse.coo_array((each.data, (home[each.row], home[each.col])), each.shape),
+            cells,
+            in_cells,
         )
-        sweeps.append(row_operations(at_home, way * rank, cells, in_cells))
+        for each in (lower, upper)
+    )
+    tiles, branches, down, up = branch_tiles.split_off(down, up, cells, in_cells)
+    sweeps = row_operations(down, rank, cells, in_cells), row_operations(up, -rank, cells, in_cells)
     runs, slots, weights = map(np.concatenate, zip(*sweeps, strict=True))
     return Factors(
-        places=cells.places,
+        places=cells.places._replace(tiles=tiles),
+        branches=branches,
         runs=runs,
         slots=slots,
         weights=weights,
@@ -64,8 +70,12 @@ def _elimination_order(matrix: sparse.csc_array, cells: Cells) -> np.ndarray:
     size, pattern = matrix.shape[0], matrix.tocoo()
     places = cells.leader[pattern.row], cells.leader[pattern.col]
     joined = sparse.csc_array((np.ones(pattern.nnz), places), matrix.shape)
-    regular = joined + (pattern.nnz + 1) * sparse.eye_array(size)
-    return np.lexsort((cells.lane, _lu(regular, "MMD_AT_PLUS_A").perm_c[cells.leader]))
+    is_first = branch_tiles.candidates(joined, cells)
+    around = (joined + joined.T)[:, is_first]
+    kept = sparse.diags_array(1.0 * ~is_first)
+    rest = (kept @ (joined + around @ around.T) @ kept).sign()
+    later = _lu(rest + 2 * size * sparse.eye_array(size), "MMD_AT_PLUS_A").perm_c
+    return np.lexsort((cells.lane, later[cells.leader], ~is_first))
 
 
 def _rebalanced(jacobian: sparse.coo_array, h: float, cells: Cells) -> sparse.csc_array:

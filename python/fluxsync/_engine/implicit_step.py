@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fluxsync._engine.native import inlined
-from fluxsync._engine.vectors import load, load_twice, row, store, transposed, within
+from fluxsync._engine.vectors import load, load_twice, opaque, row, store, transposed, within
 
 PER_UNIT_BOUND = 1e5  # a per-unit state beyond it has diverged; only such states have cells
 # An operation of kind n > 0 takes n cells from a cell, each with one weight for alpha and beta and
@@ -28,7 +28,7 @@ class Continuous(NamedTuple):
 
     x: np.ndarray
     change: np.ndarray  # of x over the last step
-    midpoint: np.ndarray
+    midpoint: np.ndarray  # the first part of `work`, whose lines are then in the cache already
     work: np.ndarray  # the derivatives, which become the residuals, and then the cells
     bounds: np.ndarray  # a state beyond its bound has diverged
     before: np.ndarray  # x at the start of a damped step
@@ -38,22 +38,33 @@ class Continuous(NamedTuple):
 
 
 class Places(NamedTuple):
-    """Every state is in one of these tables. Cells are in the order of the first two.
+    """Every state is in one of these tables, or among the `Branches`.
 
     On three wires only two phases are states. The third is minus their sum, and has a number
     beyond the last state.
     """
 
-    tiles: np.ndarray  # for each phase, the first of four neighbours that are that phase
-    triples: np.ndarray  # the three phases of one state
+    tiles: np.ndarray  # for each phase the first of four neighbours; then the first of their cells
+    triples: np.ndarray  # the three phases of one state, then its cell
     ranges: np.ndarray  # from and until; these states have no cell, and are solved for in place
-    first_cell: int
+
+
+class Branches(NamedTuple):
+    """Tiles whose states have one end or two, at the cells of others, and no cells of their own."""
+
+    tiles: np.ndarray
+    one_ended: int  # so many tiles, which come first
+    targets: np.ndarray  # for each tile, state and end, the cell that takes its residual
+    target_weights: np.ndarray
+    sources: np.ndarray  # and the cell from which it takes its solution
+    source_weights: np.ndarray
 
 
 class Factors(NamedTuple):
     """(I - h/2 J)^-1 as row operations on the work space, then exchanges, then a scaling."""
 
     places: Places
+    branches: Branches
     runs: np.ndarray  # a kind of operation, and how many of it come next
     slots: np.ndarray  # of one operation after the other: its target, then its sources
     weights: np.ndarray  # those of one operation after the other
@@ -80,26 +91,59 @@ def _residual(state: Continuous, k: Any, h: float) -> Any:
 
 
 @inlined
+def _rows(table: np.ndarray, k: int) -> Any:
+    return (load(table, k),), (load(table, k + 1),), (load(table, k + 2),)
+
+
+@inlined
 def _components_of_residual(state: Continuous, at: Any, has_third: bool, h: float) -> Any:
     a, b = _residual(state, at[0], h), _residual(state, at[1], h)
     return components(a, b, _residual(state, at[2], h) if has_third else -1.0 * (a + b))
 
 
 @inlined
-def _gather(state: Continuous, places: Places, h: float) -> None:
-    work, tiles, triples, cell = state.work, places.tiles, places.triples, places.first_cell
-    for k in range(0, tiles.size, 3):
-        rows = (load(tiles, k),), (load(tiles, k + 1),), (load(tiles, k + 2),)
+def _to_ends(work: np.ndarray, branches: Branches, residual: Any, first: int, ends: int) -> None:
+    for j in range(ends):
+        target = (load(branches.targets, first + j),)
+        taken = load_twice(branches.target_weights, 2 * (first + j)) * residual
+        store(work, target, load(work, target) - taken)
+
+
+@inlined
+def _gather_branches(state: Continuous, branches: Branches, h: float, ends: int) -> None:
+    work, first = state.work, 3 * branches.one_ended
+    end = 4 * branches.one_ended * (ends - 1)
+    for k in range(first * (ends - 1), first if ends == 1 else branches.tiles.size, 3):
+        rows = _rows(branches.tiles, k)
+        alpha, zero, beta = _components_of_residual(state, rows, rows[2][0] < state.x.size, h)
+        cells = transposed(alpha, zero, beta, zero)
+        _to_ends(work, branches, cells[0], end, ends)
+        _to_ends(work, branches, cells[1], end + ends, ends)
+        _to_ends(work, branches, cells[2], end + 2 * ends, ends)
+        _to_ends(work, branches, cells[3], end + 3 * ends, ends)
+        end += 4 * ends
+
+
+@inlined
+def _gather(state: Continuous, factors: Factors, h: float) -> None:
+    work, places, tiles, triples = (
+        state.work,
+        factors.places,
+        factors.places.tiles,
+        factors.places.triples,
+    )
+    for k in range(0, tiles.size, 4):
+        rows, cell = _rows(tiles, k), load(tiles, k + 3)
         alpha, zero, beta = _components_of_residual(state, rows, rows[2][0] < state.x.size, h)
         cells = transposed(alpha, zero, beta, zero)
         for lane in range(4):
             store(work, (cell + 4 * lane,), cells[lane])
-        cell += 16
-    for k in range(0, triples.size, 3):
+    for k in range(0, triples.size, 4):
         at = load(triples, k), load(triples, k + 1), load(triples, k + 2)
         parts = _components_of_residual(state, at, at[2] < state.x.size, h)
-        store(work, (cell,), row(parts[0], parts[1], parts[2], parts[1]))
-        cell += 4
+        store(work, (load(triples, k + 3),), row(parts[0], parts[1], parts[2], parts[1]))
+    _gather_branches(state, factors.branches, h, 1)
+    _gather_branches(state, factors.branches, h, 2)
     for k in range(places.ranges.shape[0]):
         first, end = np.intp(places.ranges[k, 0]), np.intp(places.ranges[k, 1])
         while first + 4 <= end:
@@ -108,18 +152,6 @@ def _gather(state: Continuous, places: Places, h: float) -> None:
         while first < end:
             store(work, first, _residual(state, first, h))
             first += 1
-
-
-@inlined
-def _balanced_run(factors: Factors, work: Any, k: int, w: int, length: int, count: int) -> None:
-    for _ in range(count):
-        target = (load(factors.slots, k),)
-        left = load(work, target)
-        for j in range(length):
-            source = load(work, (load(factors.slots, k + 1 + j),))
-            left = left - load_twice(factors.weights, w + 2 * j) * source
-        store(work, target, left)
-        k, w = k + 1 + length, w + 2 * length
 
 
 @inlined
@@ -139,13 +171,14 @@ def _eliminate(factors: Factors, work: np.ndarray) -> None:
                 work[load(slots, k)] -= load(weights, w) * work[load(slots, k + 1)]
                 k, w = k + 2, w + 1
         else:
-            if kind == 1:  # the commonest lengths get loops of their own
-                _balanced_run(factors, work, k, w, 1, count)
-            elif kind == 2:
-                _balanced_run(factors, work, k, w, 2, count)
-            else:
-                _balanced_run(factors, work, k, w, kind, count)
-            k, w = k + count * (1 + kind), w + 2 * count * kind
+            for _ in range(count):
+                target, end = (load(slots, k),), k + kind
+                left = load(work, target)
+                while k < end:
+                    left = left - load_twice(weights, w) * load(work, (load(slots, k + 1),))
+                    k, w = opaque(k + 1), w + 2
+                store(work, target, left)
+                k += 1
     for k in range(factors.exchanges.shape[0]):
         first, second = factors.exchanges[k, 0], factors.exchanges[k, 1]
         work[first], work[second] = work[second], work[first]
@@ -178,20 +211,48 @@ def _move_alone(state: Continuous, scales: np.ndarray, k: Any) -> bool:
 
 
 @inlined
-def _scatter(state: Continuous, places: Places, scales: np.ndarray) -> bool:
-    work, tiles, triples, cell = state.work, places.tiles, places.triples, places.first_cell
-    sound = True
-    for k in range(0, tiles.size, 3):
+def _from_ends(work: np.ndarray, branches: Branches, end: int, ends: int) -> Any:
+    weights, sources = branches.source_weights, branches.sources
+    taken = load_twice(weights, 2 * end) * load(work, (load(sources, end),))
+    if ends == 2:
+        taken = taken + load_twice(weights, 2 * end + 2) * load(work, (load(sources, end + 1),))
+    return taken
+
+
+@inlined
+def _scatter_branches(state: Continuous, factors: Factors, h: float, ends: int) -> bool:
+    work, branches, first = state.work, factors.branches, 3 * factors.branches.one_ended
+    end, sound = 4 * branches.one_ended * (ends - 1), True
+    for k in range(first * (ends - 1), first if ends == 1 else branches.tiles.size, 3):
+        taken = transposed(
+            _from_ends(work, branches, end, ends),
+            _from_ends(work, branches, end + ends, ends),
+            _from_ends(work, branches, end + 2 * ends, ends),
+            _from_ends(work, branches, end + 3 * ends, ends),
+        )
+        rows = _rows(branches.tiles, k)
+        has_third = rows[2][0] < state.x.size
+        alpha, zero, beta = _components_of_residual(state, rows, has_third, h)
+        solved = alpha - taken[0], zero - taken[1], beta - taken[2], taken[3]
+        sound &= _move_phases(state, factors.scales, rows, has_third, solved)
+        end += 4 * ends
+    return sound
+
+
+@inlined
+def _scatter(state: Continuous, factors: Factors, h: float) -> bool:
+    work, places, scales = state.work, factors.places, factors.scales
+    sound = _scatter_branches(state, factors, h, 2) & _scatter_branches(state, factors, h, 1)
+    for k in range(0, places.tiles.size, 4):
+        rows, cell = _rows(places.tiles, k), load(places.tiles, k + 3)
         one, two = load(work, (cell,)), load(work, (cell + 4,))
         solved = transposed(one, two, load(work, (cell + 8,)), load(work, (cell + 12,)))
-        rows = (load(tiles, k),), (load(tiles, k + 1),), (load(tiles, k + 2),)
         sound &= _move_phases(state, scales, rows, rows[2][0] < state.x.size, solved)
-        cell += 16
-    for k in range(0, triples.size, 3):
+    for k in range(0, places.triples.size, 4):
+        at = load(places.triples, k), load(places.triples, k + 1), load(places.triples, k + 2)
+        cell = load(places.triples, k + 3)
         parts = load(work, cell), load(work, cell + 1), load(work, cell + 2)
-        at = load(triples, k), load(triples, k + 1), load(triples, k + 2)
         sound &= _move_phases(state, scales, at, at[2] < state.x.size, parts)
-        cell += 4
     for k in range(places.ranges.shape[0]):
         first, end = np.intp(places.ranges[k, 0]), np.intp(places.ranges[k, 1])
         while first + 4 <= end:
@@ -206,6 +267,6 @@ def _scatter(state: Continuous, places: Places, scales: np.ndarray) -> bool:
 @inlined
 def take_step(state: Continuous, factors: Factors, h: float) -> bool:
     """Step on from the derivatives in `work`. False if a state has left its bounds."""
-    _gather(state, factors.places, h)
+    _gather(state, factors, h)
     _eliminate(factors, state.work)
-    return _scatter(state, factors.places, factors.scales)
+    return _scatter(state, factors, h)

@@ -18,6 +18,7 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import intrinsic, models, register_model
 
 from fluxsync._engine.records import LANES, Field, Layout
+from fluxsync._engine.vectors import opaque
 
 # Fused multiply-adds are allowed, but nothing that would hide a NaN.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
@@ -130,17 +131,6 @@ def _lane_of(context: Any, record: Record) -> Any:
 
 
 @_intrinsic
-def _opaque(context: Any, count: Any) -> Any:
-    """The same number. A loop known to be short would be unrolled instead of vectorised."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        same = ir.FunctionType(cgutils.intp_t, [cgutils.intp_t])
-        return builder.asm(same, "", "=r,0", values, side_effect=False)
-
-    return types.intp(types.intp), generate
-
-
-@_intrinsic
 def _records_are_apart(context: Any) -> Any:
     """Promise that the caller's records do not overlap. Without it no loop would be vectorised."""
 
@@ -165,7 +155,7 @@ def over_devices(step: Callable[..., object]) -> Callable[..., int]:
         while done < count:
             tile, begin = (first + done) // LANES, (first + done) % LANES
             live = min(LANES - begin, count - done)
-            for k in range(_opaque(live)):
+            for k in range(opaque(live)):
                 lane = begin - first + k  # counted from that of the first record
                 try:
                     step(

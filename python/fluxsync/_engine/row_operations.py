@@ -19,15 +19,22 @@ class Operations(NamedTuple):
     weights: np.ndarray
 
 
-def row_operations(
-    factor: sparse.coo_array, rank: np.ndarray, cells: Cells, in_cells: bool
-) -> Operations:
-    """The operations that solve a factor with a unit diagonal, for unknowns in order of `rank`.
+class Entries(NamedTuple):
+    """The blocks and single entries of a factor. Those of kind 1 are balanced blocks."""
 
-    Unless the factor keeps the components `in_cells` together, each entry is an operation.
-    """
+    kinds: np.ndarray
+    targets: np.ndarray
+    sources: np.ndarray
+    weights: np.ndarray
+
+    def chosen(self, which: np.ndarray) -> "Entries":
+        return Entries._make(column[which] for column in self)
+
+
+def row_operations(found: Entries, rank: np.ndarray, cells: Cells, in_cells: bool) -> Operations:
+    """The operations that solve a factor with a unit diagonal, for unknowns in order of `rank`."""
     leader = cells.leader if in_cells else np.arange(cells.size)
-    kinds, targets, sources, weights = _entries(factor, cells, in_cells)
+    kinds, targets, sources, weights = found
     is_last = leader[targets] == leader[sources]
     order = np.lexsort((rank[sources], kinds, is_last, rank[leader[targets]]))
     kinds, targets, sources, weights = kinds[order], targets[order], sources[order], weights[order]
@@ -52,8 +59,8 @@ def row_operations(
     )
 
 
-def _entries(factor: sparse.coo_array, cells: Cells, in_cells: bool) -> list[np.ndarray]:
-    """The kind, target, source and weights of each block or single entry. Kind 1 is balanced."""
+def entries_of(factor: sparse.coo_array, cells: Cells, in_cells: bool) -> Entries:
+    """Unless the factor keeps the components `in_cells` together, all its entries are single."""
     rows, columns, values = factor.row, factor.col, factor.data
     inner = in_cells & cells.has_cell[rows] & cells.has_cell[columns]
     targets, sources, blocks = cells.blocks(rows[inner], columns[inner], values[inner])
@@ -73,7 +80,7 @@ def _entries(factor: sparse.coo_array, cells: Cells, in_cells: bool) -> list[np.
         (np.full(i.size, kind), i, j, np.pad(weights, [(0, 0), (0, 12 - weights.shape[1])]))
         for kind, i, j, weights in found
     ]
-    return [np.concatenate(column) for column in zip(*padded, strict=True)]
+    return Entries._make(map(np.concatenate, zip(*padded, strict=True)))
 
 
 def _rounds(targets: np.ndarray, sources: np.ndarray, begins: np.ndarray, size: int) -> np.ndarray:

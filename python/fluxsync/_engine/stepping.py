@@ -27,11 +27,12 @@ class Solver:
         per_unit = {state.name: k for k, state in enumerate(fmu.states) if state.unit == "1"}
         self._cells = Cells(x.size, triples_among(per_unit))
         bounds = [PER_UNIT_BOUND if state.unit == "1" else _OTHER_BOUND for state in fmu.states]
+        work = aligned_zeros(self._cells.work_size)
         self.state = kernel.Continuous(
             x=aligned(x),
             change=aligned(h * fmu.derivatives(x)),
-            midpoint=aligned(x),
-            work=aligned_zeros(self._cells.work_size),
+            midpoint=work[: x.size],
+            work=work,
             bounds=aligned(np.array(bounds)),
             before=np.zeros_like(x),
             indicators=indicators,

@@ -42,7 +42,9 @@ class Cells:
         in_tiles = (tiles[:, None] + np.arange(4)[:, None]).reshape(-1, 3)
         self.triples = np.concatenate([in_tiles, others])
         first_cell = -(-count // 8) * 8
-        self.work_size = first_cell + 4 * len(triples)
+        self.spare = first_cell + 4 * len(triples)  # a cell that belongs to no state
+        self.work_size = self.spare + 4
+        self.tiled = in_tiles[:, 0].reshape(-1, 4)  # the leaders in each tile
         self.slot, self.lane = np.arange(size), np.zeros(size, int)
         self.slot[self.triples] = first_cell + 4 * np.arange(len(triples))[:, None] + np.arange(3)
         self.lane[self.triples] = np.arange(3)
@@ -50,8 +52,8 @@ class Cells:
         self.leader = np.arange(size)  # of each component's cell; one without a cell leads itself
         self.leader[self.triples] = self.triples[:, :1]
         ranges = np.flatnonzero(np.diff(np.r_[True, self.has_cell, True])).reshape(-1, 2)
-        tables = [np.ascontiguousarray(table, np.uint32) for table in (tiles, others, ranges)]
-        self.places = Places(tables[0], tables[1], tables[2], first_cell)
+        tables = (*(np.c_[table, self.slot[table[:, 0]]] for table in (tiles, others)), ranges)
+        self.places = Places._make(np.ascontiguousarray(table, np.uint32) for table in tables)
         on_three_wires = (self.triples[:, 2] >= count)[:, None, None]
         self._forth = self._transform(np.where(on_three_wires, _PAIR, _CLARKE))[:, :count]
         self._back = self._transform(np.where(on_three_wires, _PAIR_BACK, _CLARKE_BACK))[:count]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.typing.templates import ConcreteTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
@@ -161,3 +162,14 @@ def within(context: Any, value: Any, bound: Any) -> Any:
         return builder.icmp_unsigned("==", builder.bitcast(below, ir.IntType(4)), ir.IntType(4)(15))
 
     return types.boolean(value, bound), generate
+
+
+@_intrinsic
+def opaque(context: Any, count: Any) -> Any:
+    """The same number, of which the compiler then knows nothing. That keeps a short loop rolled."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        same = ir.FunctionType(cgutils.intp_t, [cgutils.intp_t])
+        return builder.asm(same, "", "=r,0", values, side_effect=False)
+
+    return types.intp(types.intp), generate
