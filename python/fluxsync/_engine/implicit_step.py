@@ -103,10 +103,11 @@ def _components_of_residual(state: Continuous, at: Any, has_third: bool, h: floa
 
 @inlined
 def _to_ends(work: np.ndarray, branches: Branches, residual: Any, first: int, ends: int) -> None:
-    for j in range(ends):
-        target = (load(branches.targets, first + j),)
-        taken = load_twice(branches.target_weights, 2 * (first + j)) * residual
-        store(work, target, load(work, target) - taken)
+    weights, target = branches.target_weights, (load(branches.targets, first),)
+    store(work, target, load(work, target) - load_twice(weights, 2 * first) * residual)
+    if ends == 2:
+        target = (load(branches.targets, first + 1),)
+        store(work, target, load(work, target) - load_twice(weights, 2 * first + 2) * residual)
 
 
 @inlined

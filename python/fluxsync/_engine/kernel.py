@@ -232,12 +232,13 @@ def compiled_advance(*arguments: Any) -> Callable[..., int]:
 def compile_ahead(controls: Controls) -> None:
     """Compile the loop before there is a plant. The types of its arguments never depend on one."""
     reals, slots, pairs = np.zeros(1), np.zeros(1, np.uint32), np.zeros((1, 2), np.uint32)
+    table = np.zeros((1, 2))
     link = Link(slots, slots, reals, reals, 0)
     state = Continuous._make([*[reals] * 7, reals > 0, np.zeros(2, np.int32)])
     places = implicit_step.Places(pairs, pairs, pairs)
-    branches = implicit_step.Branches(pairs, 0, *[slots, np.zeros((1, 2))] * 2)
+    branches = implicit_step.Branches(pairs, 0, slots, table, slots, table)
     factors = Factors(places, branches, pairs.astype(np.int32), slots, reals, pairs, reals)
-    recorder = Recorder(1, slots, reals, slots, reals, np.zeros((1, 2)))
+    recorder = Recorder(1, slots, reals, slots, reals, table)
     fmi, counters = Fmi._make([0] * len(Fmi._fields)), np.zeros(1, np.int64)
     compiled_advance(fmi, link, link, controls, state, factors, recorder, counters, 0, 0.0)
 

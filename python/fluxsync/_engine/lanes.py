@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, models, register_jitable, register_model
 
 from fluxsync._engine.records import LANES, Field, Layout
 from fluxsync._engine.vectors import opaque
@@ -131,15 +131,43 @@ def _lane_of(context: Any, record: Record) -> Any:
 
 
 @_intrinsic
-def _records_are_apart(context: Any) -> Any:
-    """Promise that the caller's records do not overlap. Without it no loop would be vectorised."""
+def _are_apart(context: Any) -> Any:
+    """Promise that the caller's last five arguments do not overlap, as the vectoriser must know."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        for argument in builder.function.args[-5:-1]:
+        for argument in builder.function.args[-5:]:
             argument.add_attribute("noalias")
         return context.get_dummy_value()
 
     return types.none(), generate
+
+
+@_intrinsic
+def _counter(context: Any) -> Any:
+    """The address of an integer on the stack."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return cgutils.alloca_once(builder, cgutils.intp_t, zfill=True)
+
+    return types.CPointer(types.intp)(), generate
+
+
+@register_jitable(forceinline=True, **OPTIONS)
+def _each(step: Any, count: int, unit: Any, p: Any, x: Any, dx: Any, reached: Any) -> None:
+    """A `try` in this loop would make LLVM peel off its first turn, and leave no whole vector."""
+    _are_apart()
+    first = _lane_of(unit)
+    for tile in range((first + count + LANES - 1) // LANES):
+        begin = opaque(max(-first, -LANES * tile))  # lanes count from that of the first record
+        for k in range(opaque(min(LANES - first, count - LANES * tile) - begin)):
+            lane = begin + k
+            reached[0] = LANES * tile + lane + 1
+            step(
+                _moved(unit, tile, lane),
+                _moved(p, tile, lane),
+                _moved(x, tile, lane),
+                _moved(dx, tile, lane),
+            )
 
 
 def over_devices(step: Callable[..., object]) -> Callable[..., int]:
@@ -150,23 +178,11 @@ def over_devices(step: Callable[..., object]) -> Callable[..., int]:
     """
 
     def block(unit: Any, p: Any, x: Any, dx: Any, count: int) -> int:
-        _records_are_apart()
-        first, done = _lane_of(unit), 0
-        while done < count:
-            tile, begin = (first + done) // LANES, (first + done) % LANES
-            live = min(LANES - begin, count - done)
-            for k in range(opaque(live)):
-                lane = begin - first + k  # counted from that of the first record
-                try:
-                    step(
-                        _moved(unit, tile, lane),
-                        _moved(p, tile, lane),
-                        _moved(x, tile, lane),
-                        _moved(dx, tile, lane),
-                    )
-                except Exception:
-                    return done + k + 1
-            done += live
+        reached = _counter()
+        try:
+            _each(step, count, unit, p, x, dx, reached)
+        except Exception:
+            return reached[0]
         return 0
 
     return block
