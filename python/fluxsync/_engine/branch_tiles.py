@@ -51,6 +51,6 @@ def split_off(
         slots[places], weights[places] = cells.slot[other[taken]], factor.weights[taken, :2]
         tables += [slots, weights]
         left.append(factor.chosen(first[own] < 0))
-    rows = np.ascontiguousarray(cells.places.tiles[order, :3])
+    rows = np.ascontiguousarray(cells.tiles[order, :3])
     branches = Branches(rows, int((widths == 1).sum()), *tables)
-    return cells.places.tiles[widths > 2], branches, left[0], left[1]
+    return cells.tiles[widths > 2], branches, left[0], left[1]

@@ -51,7 +51,7 @@ def factorise(full: sparse.csc_array, h: float, cells: Cells) -> Factors:
     sweeps = row_operations(down, rank, cells, in_cells), row_operations(up, -rank, cells, in_cells)
     runs, slots, weights = map(np.concatenate, zip(*sweeps, strict=True))
     return Factors(
-        places=cells.places._replace(tiles=tiles),
+        places=cells.places(tiles, matrix),
         branches=branches,
         runs=runs,
         slots=slots,

@@ -47,6 +47,7 @@ class Places(NamedTuple):
     tiles: np.ndarray  # for each phase the first of four neighbours; then the first of their cells
     triples: np.ndarray  # the three phases of one state, then its cell
     ranges: np.ndarray  # from and until; these states have no cell, and are solved for in place
+    slow_ranges: np.ndarray  # likewise, of the states that are not in the Jacobian
 
 
 class Branches(NamedTuple):
@@ -149,10 +150,10 @@ def _gather(state: Continuous, factors: Factors, h: float) -> None:
         first, end = np.intp(places.ranges[k, 0]), np.intp(places.ranges[k, 1])
         while first + 4 <= end:
             store(work, (first,), _residual(state, (first,), h))
-            first += 4
+            first = opaque(first + 4)
         while first < end:
             store(work, first, _residual(state, first, h))
-            first += 1
+            first = opaque(first + 1)
 
 
 @inlined
@@ -186,13 +187,17 @@ def _eliminate(factors: Factors, work: np.ndarray) -> None:
 
 
 @inlined
-def _move(state: Continuous, k: Any, correction: Any, bound: Any) -> bool:
-    change = load(state.change, k) + correction
+def _move(state: Continuous, k: Any, change: Any, bound: Any) -> bool:
     x = load(state.x, k) + change
     store(state.change, k, change)
     store(state.x, k, x)
     store(state.midpoint, k, x + 0.5 * change)
     return within(x, bound)
+
+
+@inlined
+def _correct(state: Continuous, k: Any, correction: Any) -> bool:
+    return _move(state, k, load(state.change, k) + correction, PER_UNIT_BOUND)
 
 
 @inlined
@@ -202,13 +207,29 @@ def _move_phases(state: Continuous, scales: Any, at: Any, has_third: bool, solve
         load(scales, at[1]) * solved[1],
         load(scales, at[2]) * solved[2],
     )
-    sound = _move(state, at[0], a, PER_UNIT_BOUND) & _move(state, at[1], b, PER_UNIT_BOUND)
-    return sound & (_move(state, at[2], c, PER_UNIT_BOUND) if has_third else True)
+    sound = _correct(state, at[0], a) & _correct(state, at[1], b)
+    return sound & (_correct(state, at[2], c) if has_third else True)
 
 
 @inlined
-def _move_alone(state: Continuous, scales: np.ndarray, k: Any) -> bool:
-    return _move(state, k, load(scales, k) * load(state.work, k), load(state.bounds, k))
+def _move_alone(state: Continuous, scales: np.ndarray, k: Any, h: float, is_slow: bool) -> bool:
+    found = load(state.work, k)
+    change = h * found if is_slow else load(state.change, k) + load(scales, k) * found
+    return _move(state, k, change, load(state.bounds, k))
+
+
+@inlined
+def _scatter_ranges(state: Continuous, factors: Factors, h: float, is_slow: bool) -> bool:
+    ranges, sound = factors.places.slow_ranges if is_slow else factors.places.ranges, True
+    for k in range(0, ranges.size, 2):
+        first, end = np.intp(load(ranges, k)), np.intp(load(ranges, k + 1))
+        while first + 4 <= end:
+            sound &= _move_alone(state, factors.scales, (first,), h, is_slow)
+            first = opaque(first + 4)
+        while first < end:
+            sound &= _move_alone(state, factors.scales, first, h, is_slow)
+            first = opaque(first + 1)
+    return sound
 
 
 @inlined
@@ -254,15 +275,9 @@ def _scatter(state: Continuous, factors: Factors, h: float) -> bool:
         cell = load(places.triples, k + 3)
         parts = load(work, cell), load(work, cell + 1), load(work, cell + 2)
         sound &= _move_phases(state, scales, at, at[2] < state.x.size, parts)
-    for k in range(places.ranges.shape[0]):
-        first, end = np.intp(places.ranges[k, 0]), np.intp(places.ranges[k, 1])
-        while first + 4 <= end:
-            sound &= _move_alone(state, scales, (first,))
-            first += 4
-        while first < end:
-            sound &= _move_alone(state, scales, first)
-            first += 1
-    return sound
+    return (
+        sound & _scatter_ranges(state, factors, h, False) & _scatter_ranges(state, factors, h, True)
+    )
 
 
 @inlined

@@ -235,7 +235,7 @@ def compile_ahead(controls: Controls) -> None:
     table = np.zeros((1, 2))
     link = Link(slots, slots, reals, reals, 0)
     state = Continuous._make([*[reals] * 7, reals > 0, np.zeros(2, np.int32)])
-    places = implicit_step.Places(pairs, pairs, pairs)
+    places = implicit_step.Places(pairs, pairs, pairs, pairs)
     branches = implicit_step.Branches(pairs, 0, slots, table, slots, table)
     factors = Factors(places, branches, pairs.astype(np.int32), slots, reals, pairs, reals)
     recorder = Recorder(1, slots, reals, slots, reals, table)

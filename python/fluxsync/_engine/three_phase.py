@@ -51,12 +51,23 @@ class Cells:
         self.has_cell = self.slot >= first_cell
         self.leader = np.arange(size)  # of each component's cell; one without a cell leads itself
         self.leader[self.triples] = self.triples[:, :1]
-        ranges = np.flatnonzero(np.diff(np.r_[True, self.has_cell, True])).reshape(-1, 2)
-        tables = (*(np.c_[table, self.slot[table[:, 0]]] for table in (tiles, others)), ranges)
-        self.places = Places._make(np.ascontiguousarray(table, np.uint32) for table in tables)
+        self.tiles, self.others = (
+            np.ascontiguousarray(np.c_[table, self.slot[table[:, 0]]], np.uint32)
+            for table in (tiles, others)
+        )
         on_three_wires = (self.triples[:, 2] >= count)[:, None, None]
         self._forth = self._transform(np.where(on_three_wires, _PAIR, _CLARKE))[:, :count]
         self._back = self._transform(np.where(on_three_wires, _PAIR_BACK, _CLARKE_BACK))[:count]
+
+    def places(self, tiles: np.ndarray, matrix: sparse.csc_array) -> Places:
+        """The places of the `tiles` that use their cells, and of all states outside tiles."""
+        rest = abs(matrix - sparse.eye_array(self.size))
+        is_slow = rest.sum(axis=0) + rest.sum(axis=1) == 0
+        masks = (np.r_[False, ~self.has_cell & chosen, False] for chosen in (~is_slow, is_slow))
+        fast, slow = (
+            np.flatnonzero(np.diff(mask)).astype(np.uint32).reshape(-1, 2) for mask in masks
+        )
+        return Places(tiles, self.others, fast, slow)
 
     def in_components(self, matrix: sparse.csc_array) -> sparse.coo_array:
         return (self._forth @ matrix @ self._back).tocoo()
