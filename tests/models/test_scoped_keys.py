@@ -106,7 +106,8 @@ def test_a_pattern_reaches_into_blocks_only_if_it_names_one(single):
             return [name for name in sim.result if name != "time"]
 
     assert recorded("*.p") == ["wpg1.p", "grid.p"]
-    assert recorded("*.control.p") == ["wpg1.control.p"]
+    assert recorded("*.*.p") == ["wpg1.control.p"]
+    assert {"wpg1.p", "wpg1.control.p"} <= set(recorded("wpg1.*"))
 
 
 @pytest.mark.parametrize(
@@ -226,9 +227,15 @@ def test_a_case_can_choose_and_set_built_in_blocks():
     scenario = with_settings({"exciter": {"model": "lead-lag", "k": 7}, "governor": "none"})
     setup = load_scenario(scenario)
     assert value(setup, "exciter.k") == 7 and not setup.unit("wpg1").block("governor")
-    assert in_vain(load_scenario(scenario, {"units.all.exciter": "none"})) == [
-        'The case\'s wpg1.exciter.k has no effect: wpg1 has exciter = "none".'
-    ]
+    assert not in_vain(setup)
+
+
+def test_the_values_of_a_case_do_not_pass_to_a_block_that_replaces_its_own(write):
+    mine = write(TIMED.replace("t1", "k").format("field_voltage"))
+    setup = load_scenario(with_settings({"exciter": {"k": 7}}), {"units.all.exciter": mine})
+    assert value(setup, "exciter.k") == 1
+    (note,) = in_vain(setup)
+    assert "wpg1, the case's values for the exciter lead-lag have no effect" in note
 
 
 @pytest.mark.parametrize("key", ["exciter", "stabiliser.model", "governor", "modulator", "model"])

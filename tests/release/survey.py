@@ -72,7 +72,8 @@ def parameters(function):
 
 
 def members(thing):
-    names = [*dir(thing), *getattr(thing, "__annotations__", ())]
+    classes = getattr(thing, "__mro__", [thing])
+    names = [*dir(thing), *(name for c in classes for name in getattr(c, "__annotations__", ()))]
     return sorted({name for name in names if not name.startswith("_")})
 
 

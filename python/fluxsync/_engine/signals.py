@@ -46,11 +46,12 @@ class SignalTable:
         return self._taps[name.casefold()]
 
     def select(self, patterns: Sequence[str], defaults: bool) -> list[Tap]:
-        """A pattern such as `*.p` does not reach into the blocks, but `*.control.p` does."""
+        """A pattern such as `*.p` does not reach into the blocks, but `*.*.p` and `g1.*` do."""
         chosen = [tap for tap in self._taps.values() if tap.default and defaults]
         for pattern in patterns:
             matches = (self._taps[name] for name in fnmatch.filter(self._taps, pattern.casefold()))
-            found = [tap for tap in matches if not tap.scoped or pattern.count(".") > 1]
+            is_deep = pattern.count(".") > 1 or pattern.rpartition(".")[2] == "*"
+            found = [tap for tap in matches if is_deep or not tap.scoped]
             chosen += found or [self.find(pattern)]
         return list({tap.name: tap for tap in chosen}.values())
 

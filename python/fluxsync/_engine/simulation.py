@@ -32,8 +32,8 @@ from fluxsync.results._layout import RESULT_NAME, Signal
 from fluxsync.results._writer import Writer
 from fluxsync.scenarios import Overrides, ScenarioSource
 from fluxsync.scenarios._load import load_scenario
+from fluxsync.scenarios._parameters import checked
 from fluxsync.scenarios._setup import Setup
-from fluxsync.scenarios._units import checked
 
 _STEPS_PER_CALL = 20_000  # Python sees Ctrl-C only between calls of the compiled loop
 

@@ -25,7 +25,7 @@ class Tap(NamedTuple):
     accepts: Any = None  # the annotated type of a signal that can be set
     circuit: bool = False  # setting it changes the circuit's impedances
     stiffness: float = 0.0  # of a load: the rate (1/s) at which 1 pu of it drains its bus
-    scoped: bool = False  # only a pattern that names a block finds it
+    scoped: bool = False  # its name has a block's scope, and so only some patterns find it
 
 
 def phases(name: str, variable: str, size: int) -> list[tuple[str, str]]:

@@ -1,52 +1,29 @@
 """Each unit's settings: who takes which key, and whether its value is possible."""
 
 import functools
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field
-
 from fluxsync._errors import InputError, error_context, unknown
 from fluxsync._validation import validate
-from fluxsync.control._blocks import UNDECLARED, Block
+from fluxsync.control._blocks import Block
 from fluxsync.grid import Generator
 from fluxsync.models import _catalogue as catalogue
 from fluxsync.models._fit import lacking, misfits
 from fluxsync.models._kind import Kind, Slot
-from fluxsync.models._units import HELD_SIGNALS, MVAR_HOLD, MVAR_ORDER
+from fluxsync.models._units import MVAR_HOLD, MVAR_ORDER
 from fluxsync.scenarios import _controllers as controllers
+from fluxsync.scenarios import _slots as slots
 from fluxsync.scenarios._attachments import Attachment, with_attached
 from fluxsync.scenarios._devices import Device
 from fluxsync.scenarios._parameters import block_values, checked, require_order, targets
 from fluxsync.scenarios._schema import ALL_UNITS
-from fluxsync.scenarios._scopes import PERIOD, all_slots, candidates, chooses, dotted, layered
-from fluxsync.scenarios._value_types import Number, Positive, Table, Word
-
-__all__ = ["UnitSetup", "built_in_keys", "checked", "set_up_unit"]
-
-
-class UnitKeys(Table):
-    """The keys of any unit: what it is, and its place in the power flow."""
-
-    kind: Word | None = None
-    connected: bool | None = None
-    mva: Positive | None = None
-    mw: Number | None = None
-    mvar: Number | None = None
-    voltage: Positive | None = None
-    hold_mvar: bool | None = None  # by default, only if the case gives it no reactive range
-
-
-class InverterKeys(UnitKeys):
-    """The further keys of a unit with a bridge. The first three repeat what its slots hold."""
-
-    control: str
-    limiter: str
-    model: str
-    remanence: Annotated[list[Number], Field(min_length=3, max_length=3)] | None = None
-    keep_zero_sequence: bool = False
+from fluxsync.scenarios._scopes import PERIOD, all_slots, chooses, dotted, layered
+from fluxsync.scenarios._slots import can_sample, choosing_keys, default_block, slot_keys
+from fluxsync.scenarios._unit_keys import InverterKeys, UnitKeys
+from fluxsync.scenarios._value_types import folded
 
 
 @dataclass(frozen=True)
@@ -58,7 +35,8 @@ class UnitSetup(Device):
     keys: UnitKeys
     plant_values: Mapping[str, float]  # given parameters of its Modelica model
     choices: Mapping[str, str]  # for each key that chooses a block, a name or a file's path
-    notes: Sequence[str]  # on the fit of its blocks
+    case_settings: Mapping[str, Any]  # but for those of a block that the scenario replaces
+    notes: Sequence[str]  # on its blocks
 
     @property
     def inverter(self) -> InverterKeys | None:
@@ -77,7 +55,9 @@ class UnitSetup(Device):
     def averaged(self) -> "UnitSetup":
         """The same unit with duties in place of switching."""
         smooth = {
-            s.scope: _fixed(replace(s, default=s.smooth)) for s in self.kind.slots if s.smooth
+            s.scope: default_block(replace(s, default=s.smooth))
+            for s in self.kind.slots
+            if s.smooth
         }
         return replace(self, blocks=tuple(smooth.get(block.scope, block) for block in self.blocks))
 
@@ -86,7 +66,7 @@ class UnitSetup(Device):
         law = self.block("control")
         if self.holds_mvar or law is None or not law.may_read("q_ref"):
             return self
-        return replace(self, blocks=(_fixed(MVAR_ORDER), *self.blocks))
+        return replace(self, blocks=(default_block(MVAR_ORDER), *self.blocks))
 
     def without_mvar_order(self) -> "UnitSetup":
         """The reverse of `behind_added_step_up`."""
@@ -144,42 +124,68 @@ def set_up_unit(
     attached = [
         each for each in attached if each.table.unit != [ALL_UNITS] or not lacking(each.block, kind)
     ]
-    chosen = dict(_choices(kind, given, where))
+    chosen = dict(slots.choices(kind, given, where))
     choices = {slot.alias or slot.scope: choice for slot, (_, choice) in chosen.items()}
     if kind.inverter:
         keys = _structure(InverterKeys, given | choices, where)
         if keys.remanence is not None and generator.in_service:
             raise InputError(f"{where}: a unit with remanence starts dead; set connected = false.")
     choosing = {key for slot, (key, _) in chosen.items() if chooses(slot, key, given.get(key))}
+    of_case, notes = _still_meant(of_case, chosen)
     given = layered(kind.tuning, of_case, *(each.keys for each in attached), shared, own)
     values = {key: value for key, value in given.items() if key not in choosing}
     no_range = generator.role == "pq" and generator.mvar_min == generator.mvar_max
-    wanted = {
-        "always": True,
-        "hold_mvar": no_range if keys.hold_mvar is None else keys.hold_mvar,
-        "attached": bool(attached),
-    }
-    found: dict[Slot, Block | None] = {}
-    for slot in kind.slots:
-        if slot in chosen:
-            found[slot] = controllers.chosen_block(slot, *chosen[slot], kind, folder, where)
-        elif wanted.get(slot.when, targets((_fixed(slot),)).keys() & {*given, *mentioned}):
-            found[slot] = _fixed(slot)
-    blocks = with_attached(_in_slots(found, kind, values, where), attached, values, where)
+    holding = no_range if keys.hold_mvar is None else keys.hold_mvar
+    conditions = ["always", *["hold_mvar"] * holding, *["attached"] * bool(attached)]
+    in_slots = slots.filled(kind, chosen, conditions, values, mentioned, folder, where)
+    blocks = with_attached(in_slots, attached, values, where)
     with error_context(where):
-        notes = misfits(blocks, kind, generator.kind)
-    control_values = block_values(blocks, values, where)
-    plant_values = _plant_values(kind, given, where)
+        notes += misfits(blocks, kind, generator.kind)
     setup = UnitSetup(
-        generator.name, kind, blocks, control_values, generator, keys, plant_values, choices, notes
+        name=generator.name,
+        kind=kind,
+        blocks=blocks,
+        control_values=block_values(blocks, values, where),
+        generator=generator,
+        keys=keys,
+        plant_values=_plant_values(kind, given, where),
+        choices=choices,
+        case_settings=of_case,
+        notes=notes,
     )
     as_in_case = not {"kind", *choosing} & {*shared, *own}
-    empty = {slot.scope for slot, block in found.items() if block is None}
-    for key in [*own, *(of_case if as_in_case else ())]:
-        known = key in setup.accepted_keys() or key.partition(".")[0] in empty
-        if not known and key not in built_in_keys():
-            raise InputError(f"{where}: {unknown('key', key, setup.accepted_keys())}")
+    _check_spelling([*own, *(of_case if as_in_case else ())], setup, where)
     return setup
+
+
+def _still_meant(
+    of_case: Mapping[str, Any], chosen: Mapping[Slot, tuple[str, str]]
+) -> tuple[dict[str, Any], list[str]]:
+    """The case's settings, less the scoped ones of each block that is replaced; and notes on those.
+
+    Another block may have a parameter of the same name, with another meaning.
+    """
+    kept, notes = dict(of_case), []
+    for slot, (_, choice) in chosen.items():
+        named = (of_case[key] for key in choosing_keys(slot) if key in of_case)
+        meant = next((folded(name) for name in named if isinstance(name, str)), slot.default)
+        scoped = [key for key in of_case if key.startswith(f"{slot.scope}.")]
+        if scoped and choice != meant:
+            kept = {key: value for key, value in kept.items() if key not in scoped}
+            notes.append(
+                f"the case's values for the {slot.scope} {meant} have no effect, as the scenario "
+                "chooses another."
+            )
+    return kept, notes
+
+
+def _check_spelling(keys: Sequence[str], unit: UnitSetup, where: str) -> None:
+    """A key that this unit does not take must be a built-in one, or in the scope of no block."""
+    empty = {s.scope for s in unit.kind.slots if s.when == "chosen" and not unit.block(s.scope)}
+    for key in keys:
+        known = key in unit.accepted_keys() or key.partition(".")[0] in empty
+        if not known and key not in built_in_keys():
+            raise InputError(f"{where}: {unknown('key', key, unit.accepted_keys())}")
 
 
 @functools.cache
@@ -189,89 +195,19 @@ def built_in_keys() -> frozenset[str]:
     return frozenset(InverterKeys.model_fields).union(*settings, *map(slot_keys, all_slots()))
 
 
-@functools.cache
-def slot_keys(slot: Slot) -> frozenset[str]:
-    """The keys that choose for a slot, and those of every built-in block that it may hold."""
-    keys = set(_choosing_keys(slot)) | ({f"{slot.scope}.{PERIOD}"} if _samples(slot) else set())
-    for block in candidates(slot):
-        keys |= targets((controllers.in_slot(block, slot, 0.0, {}, ""),)).keys()
-    return frozenset(keys)
-
-
 def _structure(table: type[Any], given: Mapping[str, Any], where: str) -> Any:
     return validate(table, {key: given[key] for key in table.model_fields if key in given}, where)
 
 
-def _choosing_keys(slot: Slot) -> list[str]:
-    return [key for key in (slot.alias, slot.scope) if key and slot.when == "chosen"]
-
-
-def _samples(slot: Slot) -> bool:
-    """Whether a key may give its block a sample period. A modulator must place every edge."""
-    return slot.when == "chosen" and not slot.smooth
-
-
-def _choices(
-    kind: Kind, given: Mapping[str, Any], where: str
-) -> Iterator[tuple[Slot, tuple[str, str]]]:
-    """For each slot that can be chosen, the key that does so and its value."""
-    for slot in kind.slots:
-        if names := _choosing_keys(slot):
-            keys = [key for key in given if key in names and chooses(slot, key, given[key])]
-            key = keys[-1] if keys else names[0]
-            choice = controllers.spelt(given[key], f"{where}.{key}") if keys else slot.default
-            yield slot, (key, choice)
-
-
-@functools.cache
-def _fixed(slot: Slot) -> Block:
-    """The default block of a slot, in its place."""
-    return controllers.in_slot(catalogue.default_of(slot), slot, 0.0, {}, "")
-
-
-def _in_slots(
-    found: Mapping[Slot, Block | None], kind: Kind, given: Mapping[str, Any], where: str
-) -> list[Block]:
-    blocks = []
-    for slot, block in found.items():
-        if block is None:
-            continue
-        if slot.when == "chosen":
-            period = block.period
-            if _samples(slot):
-                period = controllers.period_of(block, slot.scope, given, where)
-            others = tuple((s, other) for s, other in found.items() if other and s != slot)
-            block = controllers.in_slot(block, slot, period, _taken(kind, others), where)
-        blocks.append(block)
-    return blocks
-
-
-@functools.cache
-def _taken(kind: Kind, others: tuple[tuple[Slot, Block], ...]) -> Mapping[str, str]:
-    """What each name without a scope means on a unit that has these blocks, or could have."""
-    optional = [(s, _fixed(s)) for s in kind.slots if s.when == "given" or s.smooth]
-    blocks = [
-        controllers.in_slot(block, slot, 0.0, {}, "")
-        for slot, block in (*optional, *others)
-        if block.model is not UNDECLARED
-    ]
-    signals = [*HELD_SIGNALS, *kind.signal_names]
-    return {
-        **{key.casefold(): f"a parameter of {b.name}" for b in blocks for key in b.flat.values()},
-        **dict.fromkeys(signals, "a signal of the unit"),
-        **dict.fromkeys([*InverterKeys.model_fields, *kind.settings], "a key of the unit"),
-    }
-
-
 @functools.cache
 def _accepted(kind: Kind, blocks: tuple[Block, ...]) -> Collection[str]:
-    fixed = {slot.scope for slot in kind.slots if not _samples(slot)}
+    fixed = {slot.scope for slot in kind.slots if not can_sample(slot)}
     return dict.fromkeys(
         [
             *(InverterKeys if kind.inverter else UnitKeys).model_fields,
-            *(key for slot in kind.slots for key in _choosing_keys(slot)),
+            *(key for slot in kind.slots for key in choosing_keys(slot)),
             *targets(blocks),
-            *targets(tuple(_fixed(slot) for slot in kind.slots if slot.when == "given")),
+            *targets(tuple(default_block(slot) for slot in kind.slots if slot.when == "given")),
             *(f"{block.scope}.{PERIOD}" for block in blocks if block.scope not in fixed),
             *kind.settings,
         ]

@@ -10,8 +10,9 @@ from fluxsync.grid._messages import listed
 from fluxsync.scenarios._events import signals_set
 from fluxsync.scenarios._parameters import targets
 from fluxsync.scenarios._schema import ALL_UNITS, SHARED_KEYS, Scenario
-from fluxsync.scenarios._scopes import chooses, dotted
-from fluxsync.scenarios._units import UnitSetup, slot_keys
+from fluxsync.scenarios._scopes import chooses
+from fluxsync.scenarios._slots import slot_keys
+from fluxsync.scenarios._units import UnitSetup
 
 _NOT_DEAD = "has no remanence, and so does not start dead"
 
@@ -24,7 +25,7 @@ def unused_settings(scenario: Scenario, units: Sequence[UnitSetup]) -> Iterator[
         accepted = unit.accepted_keys()
         dropped = {
             key: value
-            for key, value in dotted(unit.generator.settings).items()
+            for key, value in unit.case_settings.items()
             if key not in own and (key not in accepted or _is_lost(key, value, unit))
         }
         for place, keys in ((f"units.{unit.name}.", own), (f"The case's {unit.name}.", dropped)):

@@ -20,8 +20,8 @@ from fluxsync.results._synchronism import Synchronism, judge, longest_interval
 from fluxsync.scenarios import Overrides, ScenarioSource
 from fluxsync.scenarios._events import Fault
 from fluxsync.scenarios._load import load_scenario
+from fluxsync.scenarios._parameters import checked
 from fluxsync.scenarios._setup import Setup
-from fluxsync.scenarios._units import checked
 from fluxsync.scenarios._value_types import Positive
 from fluxsync.studies._sweep import table
 from fluxsync.studies._sweep.clearing_time import ClearingRun, ClearingTime

@@ -1,0 +1,29 @@
+"""The keys of a unit that belong to neither its plant nor one of its blocks."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from fluxsync.scenarios._value_types import Number, Positive, Table, Word
+
+
+class UnitKeys(Table):
+    """The keys of any unit: what it is, and its place in the power flow."""
+
+    kind: Word | None = None
+    connected: bool | None = None
+    mva: Positive | None = None
+    mw: Number | None = None
+    mvar: Number | None = None
+    voltage: Positive | None = None
+    hold_mvar: bool | None = None  # by default, only if the case gives it no reactive range
+
+
+class InverterKeys(UnitKeys):
+    """The further keys of a unit with a bridge. The first three repeat what its slots hold."""
+
+    control: str
+    limiter: str
+    model: str
+    remanence: Annotated[list[Number], Field(min_length=3, max_length=3)] | None = None
+    keep_zero_sequence: bool = False
