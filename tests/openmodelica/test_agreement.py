@@ -22,7 +22,7 @@ ROUNDING = pytest.mark.xfail(
     raises=AssertionError,
     strict=False,
     reason="At 50 us, rounding in the solver's finite differences moves the fault's current by "
-    "up to 3e-8. The next case removes that cause with a longer nudge.",
+    "some 1e-8. The next case removes that cause with a longer nudge.",
 )
 SCENARIO = {
     "case": Path(__file__).with_name("every_class.toml"),
