@@ -51,7 +51,9 @@ def test_every_command_has_its_function():
 
 @pytest.mark.parametrize("package", PACKAGES)
 def test_each_package_exports_these_names(package):
-    assert set(getattr(fluxsync, package).__all__) == set(PACKAGES[package].split())
+    module = getattr(fluxsync, package)
+    assert set(module.__all__) == set(PACKAGES[package].split())
+    assert {name for name in dir(module) if not name.startswith("_")} == set(module.__all__)
 
 
 def is_class(thing):

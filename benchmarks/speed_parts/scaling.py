@@ -9,7 +9,7 @@ from unittest import mock
 
 from fluxsync._assembly.assemble import assemble
 from fluxsync._engine import plant_source
-from fluxsync.scenarios import load_scenario
+from fluxsync.scenarios._load import load_scenario
 from fluxsync.scenarios._setup import SWITCHED_STEP
 from speed_parts import grids, loops, runs
 from speed_parts.report import Section, at_most, figure

@@ -4,11 +4,9 @@
 """
 
 import difflib
-import importlib
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 
 class FluxSyncError(Exception):
@@ -48,10 +46,3 @@ def unknown(what: str, name: object, choices: Iterable[object]) -> str:
     hint = f"; did you mean {folded[nearest[0]]!r}?" if nearest else "."
     listed = ", ".join(names[:16]) + (", ..." if len(names) > 16 else "")
     return f"unknown {what} {name!r}{hint} Choices: {listed or 'none'}"
-
-
-def __getattr__(name: str) -> Any:
-    """Two errors have moved. This serves their callers until those have followed."""
-    if name not in ("SimulationError", "StorageError"):
-        raise AttributeError(name)
-    return getattr(importlib.import_module("fluxsync.results._failures"), name)

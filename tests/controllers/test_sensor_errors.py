@@ -5,7 +5,7 @@ import pytest
 from support import mean, simulate, space_vector, start, window
 
 import fluxsync
-from fluxsync.scenarios import load_scenario
+from fluxsync.scenarios._load import load_scenario
 
 WITNESS = """
 from fluxsync.control import _frames

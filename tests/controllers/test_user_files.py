@@ -12,7 +12,7 @@ import pytest
 from support import simulate, start
 
 import fluxsync
-from fluxsync.scenarios import load_scenario
+from fluxsync.scenarios._load import load_scenario
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 LAW = """\

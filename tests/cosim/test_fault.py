@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from support import UNITS, mean, phases, simulate, takeovers, two_area, window
 
-from fluxsync.results import format_summary, summarize
+from fluxsync.results._summary import summarize
+from fluxsync.results._summary_text import format_summary
 
 STEP = 5e-6
 # The most that the current can move in a step: two thirds of a raised DC link, and the filter

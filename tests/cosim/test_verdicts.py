@@ -6,7 +6,8 @@ from cosim.converter_runs import DATA, converter, event
 from support import simulate, space_vector
 
 import fluxsync
-from fluxsync.results import format_summary, summarize
+from fluxsync.results._summary import summarize
+from fluxsync.results._summary_text import format_summary
 from fluxsync.studies._sweep.table import format_sweep
 
 JUMP = event("phase_jump", 0.1, unit="grid", degrees=5)

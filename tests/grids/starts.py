@@ -7,7 +7,7 @@ from support import simulate, space_vector
 
 import fluxsync
 from fluxsync._assembly.assemble import assemble
-from fluxsync.scenarios import load_scenario
+from fluxsync.scenarios._load import load_scenario
 
 CASES = Path(__file__).with_name("cases")
 SOURCE = {"wpg1": {"kind": "source"}}

@@ -33,7 +33,7 @@ UNITS = {
 
 def unit_keys(keys, name="wpg1"):
     """Every key of a unit, at its default. The release has no public list of them."""
-    from fluxsync.scenarios import load_scenario
+    from fluxsync.scenarios._load import load_scenario
 
     scenario = {"case": "single-converter", "duration": 1, "units": {name: keys}}
     unit = load_scenario(scenario).unit(name)

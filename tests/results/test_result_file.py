@@ -118,7 +118,8 @@ def test_a_read_that_a_running_writer_overtakes_is_repeated(monkeypatch):
 def test_a_run_is_readable_from_another_process_and_after_a_kill(tmp_path):
     script = """
 import sys, numpy as np
-from fluxsync.results import Signal, Writer
+from fluxsync.results._layout import Signal
+from fluxsync.results._writer import Writer
 writer = Writer(sys.argv[1], [Signal("x", "pu", "")], {})
 writer.append(np.full((3000, 2), 4.0))
 writer.note(1.0, "fault applied")

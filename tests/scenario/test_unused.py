@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from fluxsync.scenarios import load_scenario
+from fluxsync.scenarios._load import load_scenario
 
 CASES = Path(__file__).parents[1] / "grids" / "cases"
 MICROGRID, SLACK_PAIR = CASES / "microgrid.toml", CASES / "slack_pair.m"

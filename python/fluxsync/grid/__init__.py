@@ -5,6 +5,5 @@ are per unit on `Case.base_mva` and the buses' nominal voltages.
 """
 
 from fluxsync.grid._case import Branch, Bus, Case, Generator, Load, PowerFlow, Shunt
-from fluxsync.grid._solver import solve as solve  # until its callers have moved
 
 __all__ = ["Branch", "Bus", "Case", "Generator", "Load", "PowerFlow", "Shunt"]

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fluxsync._tables import as_csv as as_csv  # until its callers have moved
 from fluxsync.results._files import staged
 
 if TYPE_CHECKING:

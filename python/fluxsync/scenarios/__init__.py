@@ -7,10 +7,4 @@ from dotted scenario keys to their new values. Times are in seconds.
 
 from fluxsync.scenarios._load import Overrides, ScenarioSource, builtin_scenarios
 
-# isort: split
-# Until their callers have moved:
-from fluxsync.scenarios._load import load_scenario as load_scenario
-from fluxsync.scenarios._setup import Setup as Setup
-from fluxsync.scenarios._units import UnitSetup as UnitSetup
-
 __all__ = ["Overrides", "ScenarioSource", "builtin_scenarios"]
