@@ -1,6 +1,7 @@
 """Finding omc, talking to it as root and as an ordinary user, and reporting what it says."""
 
 import json
+import logging
 import os
 import shutil
 import subprocess
@@ -109,7 +110,8 @@ def test_the_compilers_own_words_are_shown(text, said, monkeypatch, tmp_path):
 
 
 @needs_omc
-def test_awkward_paths_stay_text_and_nothing_is_left_behind(monkeypatch, tmp_path):
+def test_awkward_paths_stay_text_and_nothing_is_left_behind(monkeypatch, tmp_path, caplog):
+    caplog.set_level(logging.INFO, "fluxsync.progress")
     folder = tmp_path / AWKWARD
     for name in ("cache", "temp", "work"):
         (folder / name).mkdir(parents=True)
@@ -120,6 +122,7 @@ def test_awkward_paths_stay_text_and_nothing_is_left_behind(monkeypatch, tmp_pat
     monkeypatch.setenv("CC", shutil.which("gcc") or "")  # the other tests prefer Clang
     monkeypatch.chdir(folder / "work")
     build = compile_model(DECAY, "Decay", "openmodelica")
+    assert "is translating the model" in caplog.text and "C files: 0 of " in caplog.text
     assert not [*(folder / "work").iterdir(), *(folder / "temp").iterdir()]
     assert not list(tmp_path.rglob("injected"))
     assert validate_fmu(str(build.fmu)) == []

@@ -12,7 +12,7 @@ from fluxsync.grid._messages import branch_name
 
 MAX_BUSES = 20_000
 TOO_MANY_BUSES = f"the case has more than the limit of {MAX_BUSES:,} buses."
-_MAX_EQUIPMENT = 1_000_000  # branches and generators; docs/compilers.md has the memory they take
+_MAX_EQUIPMENT = 1_000_000  # branches and generators, together
 
 _Item = TypeVar("_Item", bound=Hashable)
 _HUGE = 1e9
