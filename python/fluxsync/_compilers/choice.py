@@ -39,7 +39,7 @@ class Compiler(Protocol):
 
 
 COMPILERS: dict[str, Compiler] = {"openmodelica": openmodelica, "embedded": embedded}
-# OpenModelica's CPU time for a build is a line in the number of variables; see docs/openmodelica.md.
+# OpenModelica's CPU time for a build is linear in the variables; see docs/openmodelica.md.
 _OPENMODELICA_SECONDS, _SECONDS_PER_VARIABLE = 10, 0.011
 _LONGEST_BUILD = 120  # s, which is 10,000 variables
 last_used: dict[str, str] = {}  # in this process, by the name that was asked for
