@@ -162,3 +162,9 @@ def test_what_is_left_out_is_noted():
 def test_an_operating_point_on_a_limit_is_noted():
     (note,) = modes(kind="machine", mw=100, rs=0).notes
     assert "limit" in note and "wpg1.machine_governor" in note
+
+
+def test_units_that_are_simplified_alike_share_a_note():
+    overrides = {"units.all.noise": 0.01, "units.wpg4.noise": 0}
+    (note,) = fluxsync.modes("load-step", overrides=overrides, compiler="embedded").notes
+    assert note == "Each of units wpg1, wpg2, wpg3 is taken without its sensors' noise."

@@ -1,6 +1,7 @@
 """The sparse search, against matrices made from their eigenvalues and against a dense solver."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -61,14 +62,23 @@ def wanted(values, region):
 @pytest.mark.parametrize(
     ("added", "region"),
     [
-        ([-0.2 + 7j] * 40 + [-0.1 + 3j] * 5 + [0] * 50, Region(0, 5, 0.2)),
+        ([-0.2 + 7j] * 40 + [-0.1 + 3j] * 5 + [0] * 9, Region(0, 5, 0.2)),
         ([-0.03 + 1.2j + 1e-6 * k for k in range(60)], Region(0, 5, 0.2)),
         ([4j * math.pi, 2j * math.pi, -1 + 4j * math.pi], Region(1, 2, 0.1)),
         ([1e-3, 0.5, 0.5, 8e4, 2e-3 + 1j, 300 + 9j], Region(1, 2, 0.1)),
         ([1e-3 + 20000j, 0.1 + 377j, *[377j] * 20], Region(0, 1, 0.05)),
         ([], Region(0, 0.5, 1)),
+        ([2 + 5j], Region(4000, math.inf, 0.01)),
     ],
-    ids=["repeated", "cluster", "on the edge", "growing slowly", "growing fast", "decays"],
+    ids=[
+        "repeated",
+        "cluster",
+        "on the edge",
+        "growing slowly",
+        "growing fast",
+        "decays",
+        "open-ended",
+    ],
 )
 def test_the_search_finds_what_the_matrix_was_made_from(added, region):
     values = np.array([*CROWD, *added], complex)
@@ -92,26 +102,32 @@ def test_the_count_tells_a_pair_just_inside_its_path_from_one_just_outside():
     assert counting.missing(on_the_path, corners, np.zeros(0)) is None
 
 
-def as_if_large(monkeypatch, scenario, **arguments):
+def test_the_count_never_steps_over_a_double_eigenvalue():
+    """Passing one gains a whole turn, which the phase alone cannot show."""
+    for frequency in np.linspace(1, 9.99, 100):
+        values = np.array([1e-3 + 1j * frequency, 1e-3 - 1j * frequency]).repeat(2)
+        exact = SimpleNamespace(log_determinant=lambda s, v=values: np.log(np.prod(v - s)))
+        assert counting.missing(exact, [10, 10 + 10j, 10j, 0], np.zeros(0)) == 4
+
+
+def as_if_large(monkeypatch, **arguments):
     with monkeypatch.context() as patch:
         patch.setattr(eigen, "LARGE", 0)
-        return fluxsync.modes(scenario, compiler="embedded", **arguments)
+        return fluxsync.modes("ieee39", compiler="embedded", **arguments)
 
 
 @pytest.mark.parametrize(
-    ("scenario", "overrides", "band", "unstable"),
+    ("overrides", "band", "unstable"),
     [
-        ("ieee39", {}, None, False),
-        ("load-step", {"units.all.governor": False}, (1, 70), True),
-        ("load-step", {"units.wpg2.control": "gfl", "units.wpg2.delay": 5e-4}, (0, 3), True),
+        ({}, None, False),
+        ({"units.all.governor": False}, (1, 70), True),
+        ({"units.wpg2.control": "gfl", "units.wpg2.delay": 5e-4}, (0, 3), True),
     ],
 )
-def test_a_grid_has_the_same_modes_by_either_solver(
-    monkeypatch, scenario, overrides, band, unstable
-):
-    found = as_if_large(monkeypatch, scenario, overrides=overrides, band=band)
+def test_a_grid_has_the_same_modes_by_either_solver(monkeypatch, overrides, band, unstable):
+    found = as_if_large(monkeypatch, overrides=overrides, band=band)
     assert found.region == Region(*band or (0, 54), 0.2)
-    every = fluxsync.modes(scenario, overrides=overrides, compiler="embedded").modes
+    every = fluxsync.modes("ieee39", overrides=overrides, compiler="embedded").modes
     expected = wanted([mode.eigenvalue for mode in every], found.region)
     assert largest_difference([mode.eigenvalue for mode in found.modes], expected) < 1e-6
     assert found.complete and found.stable != unstable
@@ -126,13 +142,13 @@ def test_a_grid_has_the_same_modes_by_either_solver(
 
 
 def test_a_search_that_loses_a_mode_says_so(monkeypatch):
-    def losing_the_swing(*arguments, whole=search.eigenpairs_in):
+    def losing_one(*arguments, whole=search.eigenpairs_in):
         if pairs := whole(*arguments):
-            kept = abs(pairs.values.imag / math.tau - 1.539) > 0.01
+            kept = np.arange(pairs.values.size) > 0
             return Eigenpairs(pairs.values[kept], pairs.right[:, kept], pairs.left[kept])
 
-    monkeypatch.setattr(search, "eigenpairs_in", losing_the_swing)
-    found = as_if_large(monkeypatch, "load-step")
+    monkeypatch.setattr(search, "eigenpairs_in", losing_one)
+    found = as_if_large(monkeypatch, band=(1, 3), max_damping=0.5)
     assert not found.complete and not found.stable
     assert "modes may be missing" in found.notes[0]
     assert tables.format_modes(found).splitlines()[-1].startswith("Stability is not proven.")

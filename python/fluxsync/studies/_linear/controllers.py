@@ -46,10 +46,8 @@ class Controller:
     def refuse_hidden_memory(self, readings: np.ndarray) -> None:
         """A second step on the same states and measurements must give the same answer."""
         readings = readings * (1 + NUDGE * np.arange(1, readings.size + 1))
-        first, second = (
-            self.respond(0.0, readings, self.start),
-            self._run(0.0, readings, self.start),
-        )
+        first = self.respond(0.0, readings, self.start)
+        second = self._run(0.0, readings, self.start)
         if not np.allclose(first, second, rtol=1e-12, atol=1e-12, equal_nan=True):
             files = " or ".join(str(block.files[0]) for block, _ in self._blocks if block.files)
             raise InputError(

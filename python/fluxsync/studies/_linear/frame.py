@@ -60,14 +60,12 @@ def rotation_generator(
 
 def _fit(a: np.ndarray, wanted: np.ndarray, weights: np.ndarray, places: np.ndarray) -> np.ndarray:
     """The entries of G at `places` for which G A - A G is nearest to `wanted`."""
-    commutators = np.zeros((len(places), *a.shape))
-    each, (rows, columns) = np.arange(len(places)), places.T
-    commutators[each, rows, :] += a[columns]
-    commutators[each, :, columns] -= a.T[rows]
-    matrix = (commutators * weights).reshape(len(places), -1)
+    one, entries = sparse.eye_array(len(a)), sparse.csr_array(a)
+    commutator = sparse.csc_array(sparse.kron(one, entries.T) - sparse.kron(entries, one))
+    matrix = sparse.diags_array(weights.ravel()) @ commutator[:, places @ [len(a), 1]]
     # The small penalty leaves at rest whatever the equations do not ask to rotate.
-    normal = matrix @ matrix.T + 1e-10 * np.eye(len(places))
-    return np.linalg.solve(normal, matrix @ (wanted * weights).ravel())
+    normal = (matrix.T @ matrix).toarray() + 1e-10 * np.eye(len(places))
+    return np.linalg.solve(normal, matrix.T @ (wanted * weights).ravel())
 
 
 def _nearest_entries(values: np.ndarray) -> np.ndarray:

@@ -7,9 +7,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 
-def groups(links: np.ndarray | sparse.sparray) -> list[np.ndarray]:
-    """The sets of states that the non-zero entries of a square matrix join, each in order."""
-    _, labels = connected_components(sparse.csr_array(links != 0), directed=False)
+def groups(links: np.ndarray | sparse.sparray, both_ways: bool = False) -> list[np.ndarray]:
+    """The sets of states that the non-zero entries of a square matrix join, each in order.
+
+    With `both_ways`, every state of a set leads to every other, and back.
+    """
+    connection = "strong" if both_ways else "weak"
+    _, labels = connected_components(sparse.csr_array(links != 0), connection=connection)
     order = np.argsort(labels, stable=True)
     return np.split(order, 1 + np.flatnonzero(np.diff(labels[order])))
 

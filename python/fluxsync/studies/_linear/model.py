@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from threadpoolctl import threadpool_limits
 
 from fluxsync._assembly.assemble import assemble
 from fluxsync._assembly.model import Plant
@@ -52,7 +53,8 @@ def linearised(setup: Setup, compiler: str) -> Iterator[Linear]:
         plant = assemble(setup)
     fmu, origin = plant_source.compiled(plant, compiler)
     with closing(fmu):
-        with error_context(setup.label):
+        # Threads would only slow down the many small solves.
+        with error_context(setup.label), threadpool_limits(1, "blas"):
             linear = _linear(plant, ClosedLoop(setup, plant, fmu))
         yield replace(linear, notes=(*notes, *linear.notes, *setup.notes, *origin.get("notes", ())))
 

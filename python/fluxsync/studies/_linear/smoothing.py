@@ -1,6 +1,7 @@
 """Reduce a scenario to the one whose operating point is a smooth, balanced steady state."""
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 from typing import TypeVar
 
@@ -18,8 +19,9 @@ _Device = TypeVar("_Device", bound=Device)
 
 def smoothed(setup: Setup) -> tuple[Setup, list[str]]:
     """The same plant with averaged, live units and no sensor errors but delay; and notes on it."""
-    notes: list[str] = []
-    units = tuple(_smoothed(unit.averaged(), notes) for unit in setup.units)
+    changes: dict[str, list[str]] = defaultdict(list)  # a note's words, and whom they are about
+    units = tuple(_smoothed(unit.averaged(), changes) for unit in setup.units)
+    notes = [_about(words, names) for words, names in changes.items()]
     replaced = [u.name for u in setup.units if (b := u.block("modulator")) and b.files]
     if replaced:
         notes.append(f"The averaged modulator replaces that of {listed('unit', replaced)}.")
@@ -34,6 +36,12 @@ def smoothed(setup: Setup) -> tuple[Setup, list[str]]:
     units = tuple(_continuous(unit, setup.label) for unit in units)
     network = tuple(_continuous(device, setup.label) for device in setup.network)
     return replace(setup, units=units, network=network), notes
+
+
+def _about(words: str, names: list[str]) -> str:
+    """One note for all the units that it is true of."""
+    each = "Each" if words.startswith("{}") else "each"
+    return words.format(f"{each} of {listed('unit', names)}" if names[1:] else names[0])
 
 
 def _continuous(device: _Device, label: str) -> _Device:
@@ -51,19 +59,20 @@ def _continuous(device: _Device, label: str) -> _Device:
     return replace(device, blocks=blocks) if idle else device
 
 
-def _smoothed(unit: UnitSetup, notes: list[str]) -> UnitSetup:
+def _smoothed(unit: UnitSetup, changes: dict[str, list[str]]) -> UnitSetup:
     if unit.inverter and unit.inverter.remanence is not None:
-        notes.append(f"{unit.name} starts dead, and is taken as energized with its breaker open.")
+        changes["{} starts dead, and is taken as energized with its breaker open."].append(
+            unit.name
+        )
         unit = replace(unit, keys=unit.keys.model_copy(update={"remanence": None}))
     if (errors := unit.block("sensor_errors")) is None:
         return unit
     if left := [key for key in ("v_offset", "i_offset", "noise") if unit.value(errors, key)]:
-        notes.append(f"{unit.name} is taken without its sensors' {' and '.join(left)}.")
+        changes[f"{{}} is taken without its sensors' {' and '.join(left)}."].append(unit.name)
     if seconds := unit.value(errors, "delay"):
-        notes.append(
-            f"The sensor delay of {unit.name} is a Padé approximant, which holds up to "
-            f"{delay.ACCURATE_TO / (math.tau * seconds):.0f} Hz in the phases."
-        )
+        reach = f"{delay.ACCURATE_TO / (math.tau * seconds):.0f} Hz in the phases"
+        words = f"The sensor delay of {{}} is a Padé approximant, which holds up to {reach}."
+        changes[words].append(unit.name)
     pade = _DELAY.placed(errors.scope, 0.0, _DELAY.flat)
     blocks = (pade if block is errors else block for block in unit.blocks)
     return replace(unit, blocks=tuple(b for b in blocks if seconds or b is not pade))

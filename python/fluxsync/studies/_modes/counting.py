@@ -15,8 +15,9 @@ from fluxsync.studies._modes.shifted import ShiftedMatrix
 
 _ORDER = 6  # samples from which the next is predicted
 # A sample is taken only if its logarithm is within this of the prediction, in size and in phase.
-# An eigenvalue within a step of the path would spoil both by far more.
+# An eigenvalue within a step of the path spoils the predictions around it by far more.
 _TOLERANCE = 0.3
+_AIM, _GROWTH = 0.05, 1.5  # the error that a step is chosen for, and the most that it may grow
 _FIRST_STEP, _LEAST_STEP = 1e-5, 1e-12  # over the distance from zero, or over 1 if that is more
 
 
@@ -44,12 +45,19 @@ def missing(matrix: ShiftedMatrix, corners: Sequence[complex], found: np.ndarray
 def _phase_gained(
     logarithm: Callable[[complex], complex], start: complex, end: complex
 ) -> float | None:
-    """Follow a logarithm along a line, in steps so short that no whole turn can be overlooked."""
-    length = abs(end - start)
+    """Follow a logarithm along a line, in steps so short that no whole turn can be overlooked.
+
+    A step across a double eigenvalue can meet its prediction by chance, but then spoils the next.
+    So a failure undoes the step before it too, and one step is taken beyond the end.
+    """
+    if (length := abs(end - start)) == 0:
+        return 0.0
     places, values = [0.0], [logarithm(start)]
     step = _FIRST_STEP * max(1, abs(start))
-    while places[-1] < length:
-        place = min(places[-1] + step, length)
+    while places[-1] <= length:
+        place = places[-1] + step
+        if places[-1] < length < place + step / 2:
+            place = length
         point = start + (end - start) * (place / length)
         if step < _LEAST_STEP * max(1, abs(point)):
             return None
@@ -60,10 +68,13 @@ def _phase_gained(
         if abs(error) < _TOLERANCE:
             places.append(place)
             values.append(predicted + error)
-            step *= min(1.6, (_TOLERANCE / 4 / (abs(error) + 1e-12)) ** (1 / _ORDER))
+            step *= min(_GROWTH, (_AIM / (abs(error) + 1e-12)) ** (1 / _ORDER))
+        elif len(places) > 1:
+            step = min(step, places.pop() - places[-1]) / 2
+            values.pop()
         else:
             step /= 2
-    return (values[-1] - values[0]).imag
+    return (values[-2] - values[0]).imag
 
 
 def _extrapolated(places: list[float], values: list[complex], place: float) -> complex:

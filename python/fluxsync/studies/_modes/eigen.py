@@ -4,15 +4,17 @@ import math
 
 import numpy as np
 from scipy import linalg
+from threadpoolctl import threadpool_limits
 
 from fluxsync.studies._linear import RESOLUTION, Linear
 from fluxsync.studies._modes.krylov import Eigenpairs
 from fluxsync.studies._modes.mode import Mode, Modes, Region
 from fluxsync.studies._modes.participation import SUBSYNCHRONOUS, described
+from fluxsync.studies._modes.parts import Part, parts
 from fluxsync.studies._modes.search import search
-from fluxsync.studies._modes.sequences import Part, parts
 
 LARGE = 2000  # live states; all modes of a grid with more would take many seconds
+_SMALL_PART = 200  # states, hardly more than the search would take vectors
 _DAMPING_IF_LARGE = 0.2
 
 _INCOMPLETE = (
@@ -35,9 +37,9 @@ def find_modes(linear: Linear, region: Region) -> Modes:
         for name, live in zip(linear.loop.names, linear.live, strict=True)
         if not live
     ]
-    complete = True
+    complete, all_at_once = True, region.is_everything or linear.live.sum() <= LARGE
     for part in parts(linear):
-        if region.is_everything or linear.live.sum() <= LARGE:
+        if all_at_once or len(part.names) <= _SMALL_PART:
             found += described(part, _all_eigenpairs(part))
         else:
             complete &= _search(part, region, found)
@@ -55,7 +57,9 @@ def _all_eigenpairs(part: Part) -> Eigenpairs:
 
 def _search(part: Part, region: Region, found: list[Mode]) -> bool:
     """Add to `found` tile by tile, so that few eigenvectors are held at a time."""
-    return search(part.matrix, region, lambda pairs: found.extend(described(part, pairs)))
+    # The products are small and many, so threads only wait for each other, for most of the time.
+    with threadpool_limits(1, "blas"):
+        return search(part.matrix, region, lambda pairs: found.extend(described(part, pairs)))
 
 
 def _lies_in(region: Region, mode: Mode) -> bool:

@@ -45,7 +45,10 @@ class _Estimates(NamedTuple):
 def eigenpairs_in(
     matrix: ShiftedMatrix, tile: Tile, random: np.random.Generator
 ) -> Eigenpairs | None:
-    """All the eigenpairs in a tile, or None if they do not converge."""
+    """All the eigenpairs in a tile, or None if they do not converge.
+
+    The matrix must have more rows than the largest Krylov space has vectors.
+    """
     factors = matrix.factors(tile.centre)
     method = _by_subspace_iteration if tile.radius < SMALLEST_RADIUS else _by_arnoldi
     values, right, _ = method(factors.solve, matrix.size, tile, random)
@@ -61,8 +64,6 @@ def eigenpairs_in(
 
 def _by_arnoldi(solve: Solve, size: int, tile: Tile, random: np.random.Generator) -> _Estimates:
     for block in _BLOCKS:
-        if size < _LARGEST_SPACE + block:
-            return _by_subspace_iteration(solve, size, tile, random, count=size)
         found = _block_arnoldi(solve, _random_basis(size, block, random), tile)
         if _most_copies(found.values, tile) < block:
             return found
@@ -95,9 +96,10 @@ def _block_arnoldi(solve: Solve, start: np.ndarray, tile: Tile) -> _Estimates:
 
 
 def _by_subspace_iteration(
-    solve: Solve, size: int, tile: Tile, random: np.random.Generator, count: int = 32
+    solve: Solve, size: int, tile: Tile, random: np.random.Generator
 ) -> _Estimates:
     """For a cluster: iterate on more vectors than there are eigenvalues in or near the tile."""
+    count = _MOST_EIGENVALUES
     while True:
         basis = _random_basis(size, min(count, size), random)
         for iteration in range(_ITERATIONS):
@@ -109,9 +111,8 @@ def _by_subspace_iteration(
                 if crowded or (found.vectors is not None and (iteration > 1 or count >= size)):
                     break
             basis, _ = _orthonormal(image)
-        if count >= size or (found.vectors is not None and not crowded):
-            return found
-        if not crowded and count > 32 * (1 + found.values.size):
+        hopeless = count > _MOST_EIGENVALUES * (1 + found.values.size)
+        if count >= size or (not crowded and (found.vectors is not None or hopeless)):
             return found
         count *= 2
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 Kind = Literal["unstable", "undamped", "damped", "neutral"]
-Group = Literal["not stable", "swing/control", "network", "decay", "neutral"]
+Group = Literal["not stable", "swing/control", "subsynchronous", "network", "decay", "neutral"]
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,10 @@ class Mode:
             otherwise None.
         participation: The share of each quantity that takes part, the largest first. The shares
             sum to 1.
-        group: "not stable" for an unstable or undamped mode; "swing/control" for a damped
-            oscillation that is subsynchronous or lives mostly outside the AC quantities; "network"
-            for any other damped oscillation; "decay" for a real eigenvalue; or "neutral".
+        group: "not stable" for an unstable or undamped mode, and "neutral" for a neutral one. A
+            damped mode is a "decay" if it is real, and "swing/control" if it has no `phase_hz`.
+            The rest are "subsynchronous" below 90 % of the nominal frequency, and "network" above
+            it or in the zero sequence.
     """
 
     eigenvalue: complex

@@ -10,7 +10,7 @@ from fluxsync.studies._linear import RESOLUTION
 from fluxsync.studies._linear.groups import groups
 from fluxsync.studies._modes.krylov import Eigenpairs
 from fluxsync.studies._modes.mode import Group, Kind, Mode
-from fluxsync.studies._modes.sequences import Part
+from fluxsync.studies._modes.parts import Part
 
 SUBSYNCHRONOUS = 0.9  # of the nominal frequency; above it lie the DC offsets in the phases
 _LEAST_SHARE = 1e-6
@@ -47,7 +47,7 @@ def described(part: Part, pairs: Eigenpairs) -> Iterator[Mode]:
             part.zero_sequence,
             None if in_phases is None else _resolved(in_phases) / math.tau,
             dict(zip(names[order].tolist(), shares[order].tolist(), strict=True)),
-            _group(value, kind, subsynchronous or in_phases is None),
+            _group(value, kind, in_phases is not None, subsynchronous),
         )
 
 
@@ -63,12 +63,14 @@ def _kind(value: complex, frame_speed: float) -> Kind:
     return "neutral" if at_rest else "undamped"
 
 
-def _group(value: complex, kind: Kind, of_the_units: bool) -> Group:
+def _group(value: complex, kind: Kind, mostly_ac: bool, subsynchronous: bool) -> Group:
     if kind != "damped":
         return "neutral" if kind == "neutral" else "not stable"
     if not value.imag:
         return "decay"
-    return "swing/control" if of_the_units else "network"
+    if not mostly_ac:
+        return "swing/control"
+    return "subsynchronous" if subsynchronous else "network"
 
 
 def _localised(pairs: Eigenpairs) -> Eigenpairs:

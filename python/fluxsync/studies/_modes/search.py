@@ -33,6 +33,7 @@ def search(matrix: sparse.csr_array, region: Region, keep: Callable[[Eigenpairs]
     shifted, random = ShiftedMatrix(matrix), np.random.default_rng(0)
     far = 1.1 * shifted.bound + 1  # beyond every eigenvalue
     bottom = min(math.tau * region.lower_hz * (1 - _SHARE_BEYOND) - _BEYOND, far / 1.05)
+    bottom = bottom if bottom > _BEYOND else -_BEYOND  # clear of the real eigenvalues
     top = min(math.tau * region.upper_hz * (1 + _SHARE_BEYOND) + _BEYOND, far)
     slope = math.tan(math.asin(region.max_damping)) * (1 + _SHARE_BEYOND)
 

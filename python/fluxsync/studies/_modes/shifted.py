@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
 _BALANCING_SWEEPS = 20
-_PIVOT_THRESHOLD = 0.01
+_PIVOT_THRESHOLD = 1e-4  # at 0.01, exchanges of rows fill the factors of 2,000 buses tenfold
 
 
 class ShiftedMatrix:
