@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from studies.sweep.scenarios import SCENARIO, stored_rows, swept
 from support import simulate, start
-from sweep.scenarios import SCENARIO, stored_rows, swept
 
 import fluxsync
 from fluxsync import InputError

@@ -4,8 +4,8 @@ import dataclasses
 
 import numpy as np
 import pytest
+from assembly import islands, starts
 from fmpy.validation import validate_fmu
-from grids import islands, starts
 
 from fluxsync._assembly import modelica
 from fluxsync._assembly.assemble import assemble

@@ -10,7 +10,7 @@ from pathlib import Path
 import fmpy
 import numpy as np
 import pytest
-from openmodelica.plants import needs_omc
+from compilers.openmodelica.plants import needs_omc
 from support import simulate
 
 import fluxsync

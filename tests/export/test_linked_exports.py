@@ -4,9 +4,9 @@ import zipfile
 
 import numpy as np
 import pytest
+from assembly import islands, starts
 from fmpy import read_model_description, simulate_fmu
 from fmpy.validation import validate_fmu
-from grids import islands, starts
 from support import simulate
 
 import fluxsync

@@ -1,0 +1,88 @@
+"""A grid linked from its classes agrees to 1e-9 with OpenModelica's FMU of its whole text.
+
+`-rP` prints the figures.
+"""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from compilers.openmodelica.plants import difference, differences_at_random_points, needs_omc
+from support import simulate
+
+from fluxsync._engine import jacobian, plant_source
+from fluxsync._engine.engine import start_inputs, start_parameters
+from fluxsync._engine.preparation import prepare
+from fluxsync._paths import library_dir
+from fluxsync.scenarios._load import load_scenario
+
+COMPILERS = ("openmodelica", "embedded")
+ROUNDING = pytest.mark.xfail(
+    raises=AssertionError,
+    strict=False,
+    reason="At 50 us, rounding in the solver's finite differences moves the fault's current by "
+    "some 1e-8. The next case removes that cause with a longer nudge.",
+)
+SCENARIO = {
+    "case": Path(__file__).with_name("every_class.toml"),
+    "duration": 0.2,
+    "record": {"signals": ["*"]},
+    "events": [
+        {"kind": "fault", "time": 0.02, "bus": 4, "duration": 0.04, "phases": "ab"},
+        {"kind": "trip", "time": 0.06, "line": [2, 4], "circuit": 2},
+        {"kind": "trip", "time": 0.1, "line": [1, 2]},
+        {"kind": "connect", "time": 0.15, "line": [2, 4], "circuit": 2},
+    ],
+}
+
+
+@pytest.fixture(scope="module")
+def plant():
+    return prepare(load_scenario(SCENARIO)).plant
+
+
+def test_the_grid_holds_every_class_that_a_grid_can(plant):
+    """A new class belongs in every_class.toml. The terminal serves only a unit's export."""
+    files = (file for file in library_dir().rglob("*.mo") if file.parent.name != "Examples")
+    texts = {file.stem: re.sub(r'"[^"]*"', "", file.read_text(encoding="utf-8")) for file in files}
+    used = list({component.model.rpartition(".")[2] for component in plant.components})
+    for name in used:  # which grows meanwhile
+        used += (texts.keys() & re.findall(r"\w+", texts[name])) - set(used)
+    models = {name for name, text in texts.items() if re.search("^(model|function) ", text, re.M)}
+    assert len(models) > 30
+    assert models - set(used) == {"Terminal"}
+
+
+@needs_omc
+def test_the_start_and_the_derivatives_and_outputs_at_random_points(plant):
+    omc, linked = pair = [plant_source.compiled(plant, name)[0] for name in COMPILERS]
+    assert not linked.variables.has_cosimulation  # as it would, if compiled whole
+    for instance in pair:
+        instance.initialize(start_parameters(plant, foreign=False), start_inputs(plant))
+    states = [state.name for state in omc.states]
+    found = {"start": difference(linked.get(*states), omc.get(*states))}
+    found |= differences_at_random_points(omc, linked, np.random.default_rng(7))
+    print(", ".join(f"{what}: {value:.1e}" for what, value in found.items()))
+    assert max(found.values()) <= 1e-9
+
+
+@needs_omc
+@pytest.mark.parametrize(
+    ("model", "nudge"),
+    [("switched", None), pytest.param("averaged", None, marks=ROUNDING), ("averaged", 1e-3)],
+)
+def test_a_closed_loop_run_through_a_fault_and_switchings(model, nudge, monkeypatch):
+    """Each signal's difference is taken relative to its peak, or to 1 if that is less."""
+    if nudge:
+        monkeypatch.setattr(jacobian, "_NUDGE", nudge)
+    theirs, ours = (simulate(SCENARIO | {"model": model}, compiler=name) for name in COMPILERS)
+    assert ours.status == theirs.status == "complete"
+    assert abs(ours["bus4.i_fault_a"]).max() > 3 and not ours["bus4.i_fault_a"][-1]
+    found = {
+        name: abs(ours[name] - theirs[name]).max() / max(1, abs(theirs[name]).max())
+        for name in theirs.signals
+    }
+    worst = max(found, key=found.get)
+    print(f"{len(found)} signals; the furthest apart is {worst}: {found[worst]:.1e}")
+    assert all(value <= 1e-9 for value in found.values())

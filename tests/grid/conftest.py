@@ -1,0 +1,3 @@
+from case_samples import sample, volts
+
+__all__ = ["sample", "volts"]

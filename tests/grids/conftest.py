@@ -1,9 +1,0 @@
-import pytest
-from grids.islands import CASE, Passive
-
-import fluxsync
-
-
-@pytest.fixture
-def network():
-    return Passive(fluxsync.powerflow(CASE))
