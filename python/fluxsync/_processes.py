@@ -33,6 +33,13 @@ class Finished(NamedTuple):
     stderr: str
 
 
+def usable_cores() -> int:
+    """How many cores this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def run(
     command: Command,
     *,
@@ -73,7 +80,7 @@ def run_all(
                 child.end()
             return _overhear(child, hear) if hear else _finish(child, b"")
 
-    threads = ThreadPoolExecutor(os.cpu_count())
+    threads = ThreadPoolExecutor(usable_cores())
     try:
         endings = threads.map(run_one, commands)
         if meanwhile:

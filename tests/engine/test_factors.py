@@ -5,8 +5,19 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from fluxsync._engine.compiled_loop import compiled_step_task
 from fluxsync._engine.factors import factorise
-from fluxsync._engine.implicit_step import DENSE, PER_UNIT_BOUND, SINGLE, Continuous, take_step
+from fluxsync._engine.implicit_step import (
+    DENSE,
+    ELIMINATE,
+    GATHER,
+    PER_UNIT_BOUND,
+    SCATTER,
+    SINGLE,
+    Continuous,
+    task_data,
+)
+from fluxsync._engine.native import address_of, call
 from fluxsync._engine.three_phase import Cells, triples_among
 
 NO_TRIPLES = np.zeros((0, 3), int)
@@ -21,21 +32,31 @@ TRIPLES = np.array(
 SIZE = 44
 
 
+def factors_of(jacobian, triples, is_second=None):
+    size = len(jacobian)
+    is_second = np.zeros(size, bool) if is_second is None else is_second
+    return factorise(sparse.csc_array(jacobian), 1.0, Cells(size, triples), is_second)
+
+
 @numba.njit
-def step(state, factors):
-    return take_step(state, factors, 1.0)
+def step(task, state, factors):
+    data = address_of(task_data(state, factors, 1.0))
+    unsound = 0
+    for number in (GATHER + 1, GATHER, ELIMINATE, SCATTER + 1, SCATTER):
+        unsound |= call(task, (data, number))
+    return not unsound
 
 
-def apply(jacobian, vector, triples=NO_TRIPLES, bound=np.inf):
+def apply(jacobian, vector, triples=NO_TRIPLES, bound=np.inf, is_second=None):
     """The change that these derivatives cause from rest, and whether it is within bounds."""
-    cells, size = Cells(vector.size, triples), vector.size
-    work = np.r_[vector, np.zeros(cells.work_size - size)]
-    state = Continuous(
-        *np.zeros((2, size)), work[:size], work, np.full(size, bound), *np.zeros((4, size))
-    )
-    sound = step(state, factorise(sparse.csc_array(jacobian), 1.0, cells))
-    np.testing.assert_allclose([state.x, state.midpoint / 1.5], [state.change] * 2)
-    return state.change, sound
+    size = vector.size
+    work = np.r_[vector, np.zeros(Cells(size, triples).work_size - size)]
+    x, change, before, indicators = np.zeros((4, size))
+    rest = before, indicators, indicators > 0, np.zeros(2, np.int32)
+    state = Continuous(x, change, work[:size], work, np.full(size, bound), *rest)
+    sound = step(compiled_step_task().address, state, factors_of(jacobian, triples, is_second))
+    np.testing.assert_allclose([x, state.midpoint / 1.5], [change] * 2)
+    return change, sound
 
 
 def exact(jacobian, vector):
@@ -54,9 +75,13 @@ def network(random, block):
 
 def counts(jacobian, triples):
     """The balanced, the dense and the single entries of the factors."""
-    factors = factorise(sparse.csc_array(jacobian), 1.0, Cells(len(jacobian), triples))
+    factors = factors_of(jacobian, triples)
     kinds, count = factors.runs.T
-    balanced = kinds.clip(0) @ count + factors.branches.targets.size + factors.branches.sources.size
+    balanced = (
+        kinds.clip(0) @ count
+        + factors.halves[0].branches.targets.size
+        + factors.halves[0].branches.sources.size
+    )
     return [balanced, count[kinds == DENSE].sum(), count[kinds == SINGLE].sum()]
 
 
@@ -76,7 +101,7 @@ def test_it_also_is_when_nearly_every_pivot_is_zero(seed, triples):
     random = np.random.default_rng(seed)
     system = np.eye(SIZE)[random.permutation(SIZE)] * random.uniform(1, 2, SIZE)
     matrix, vector = 2 * (np.eye(SIZE) - system), random.normal(size=SIZE)
-    assert len(factorise(sparse.csc_array(matrix), 1.0, Cells(SIZE, triples)).exchanges)
+    assert len(factors_of(matrix, triples).exchanges)
     assert apply(matrix, vector, triples)[0] == exact(matrix, vector)
 
 
@@ -99,11 +124,14 @@ def test_branches_need_no_cells(widest):
             there, back = (random.uniform(1, 2) * np.eye(3) + random.random() for _ in range(2))
             matrix[np.ix_(TRIPLES[branch], TRIPLES[bus])] = there
             matrix[np.ix_(TRIPLES[bus], TRIPLES[branch])] = -back
-    branches = factorise(sparse.csc_array(matrix), 1.0, Cells(SIZE, TRIPLES)).branches
+    branches = factors_of(matrix, TRIPLES).halves[0].branches
     assert [12, 16, 20] in branches.tiles.tolist()
     assert len(branches.tiles) - branches.one_ended == widest - 1
     vector = random.normal(size=SIZE)
     assert apply(matrix, vector, TRIPLES)[0] == exact(matrix, vector)
+    for later in (np.arange(SIZE) < 12, np.arange(SIZE) >= 12):  # the buses, or the branches
+        assert any(half.shadows.size for half in factors_of(matrix, TRIPLES, later).halves)
+        assert apply(matrix, vector, TRIPLES, is_second=later)[0] == exact(matrix, vector)
 
 
 @pytest.mark.parametrize("fault", [0, 1e7])

@@ -8,7 +8,7 @@ import pytest
 from annotated_types import Len
 
 import fluxsync
-from fluxsync._engine import kernel
+from fluxsync._engine import compiled_loop
 from fluxsync._engine.entry_points import compiled_entry
 from fluxsync._engine.records import Layout, aligned_zeros
 from fluxsync.control._frames import unit_vector
@@ -69,6 +69,6 @@ def test_the_unit_vector_is_that_of_the_c_library():
 
 def test_a_run_takes_the_loop_that_was_compiled_ahead():
     with fluxsync.Simulation("single-converter", compiler="embedded") as simulation:
-        kernel.compile_ahead(simulation._engine.controls.for_loop(False))
+        compiled_loop.compile_ahead(simulation._engine.controls.for_loop(False))
         simulation.advance(1e-4)
-    assert kernel._dispatcher.cache_info().currsize == 1
+    assert compiled_loop._dispatcher.cache_info().currsize == 1

@@ -27,23 +27,26 @@ def candidates(joined: sparse.csc_array, cells: Cells) -> np.ndarray:
     return np.isin(cells.leader, list(chosen))
 
 
-def split_off(
-    lower: Entries, upper: Entries, cells: Cells, in_cells: bool
-) -> tuple[np.ndarray, Branches, Entries, Entries]:
-    """The tiles that keep their cells, those that need none, and what is left of the factors."""
+def widths_of(lower: Entries, upper: Entries, cells: Cells, in_cells: bool) -> np.ndarray:
+    """The most ends that a state of each tile has; more than two if the tile needs its cells."""
     ends, spoilt = np.zeros(cells.size, int), np.full(cells.size, not in_cells)
-    directed = (lower, lower.sources, lower.targets), (upper, upper.targets, upper.sources)
-    for factor, own, other in directed:
+    for factor, own, other in _directed(lower, upper):
         ends = np.maximum(ends, np.bincount(own, minlength=cells.size))
         spoilt[cells.leader[np.r_[other, own[factor.kinds != 1]]]] = True
-    widths = np.where(spoilt, 3, ends)[cells.tiled].max(axis=1, initial=1)
-    order = np.argsort(widths, kind="stable")[: (widths <= 2).sum()]
+    return np.where(spoilt, 3, ends)[cells.tiled].max(axis=1, initial=1)
+
+
+def split_off(
+    lower: Entries, upper: Entries, cells: Cells, widths: np.ndarray, chosen: np.ndarray
+) -> tuple[Branches, Entries, Entries]:
+    """The branches among the `chosen` tiles, and what is left of the factors without them."""
+    order = np.concatenate([np.flatnonzero(chosen & (widths == ends)) for ends in (1, 2)])
     # Each of their states gets as many places in the tables as its tile is wide.
     counts = np.repeat(widths[order], 4)
     first = np.full(cells.size, -1)
     first[cells.tiled[order].ravel()] = np.cumsum(counts) - counts
     tables, left = [], []
-    for factor, own, other in directed:
+    for factor, own, other in _directed(lower, upper):
         taken = np.flatnonzero(first[own] >= 0)
         taken = taken[np.argsort(own[taken], kind="stable")]
         places = first[own[taken]] + (np.diff(own[taken], prepend=-1) == 0)
@@ -52,5 +55,9 @@ def split_off(
         tables += [slots, weights]
         left.append(factor.chosen(first[own] < 0))
     rows = np.ascontiguousarray(cells.tiles[order, :3])
-    branches = Branches(rows, int((widths == 1).sum()), *tables)
-    return cells.tiles[widths > 2], branches, left[0], left[1]
+    return Branches(rows, int((widths[order] == 1).sum()), *tables), left[0], left[1]
+
+
+def _directed(lower: Entries, upper: Entries) -> list[tuple[Entries, np.ndarray, np.ndarray]]:
+    """Each factor, with the side of its entries on which a branch stands, and the other side."""
+    return [(lower, lower.sources, lower.targets), (upper, upper.targets, upper.sources)]

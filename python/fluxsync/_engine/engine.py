@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import NoReturn
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import sparse
 from fluxsync._assembly.model import Plant, scalars
 from fluxsync._engine import kernel, scheduler
 from fluxsync._engine.block_events import BlockEvents
+from fluxsync._engine.compiled_loop import compiled_advance
 from fluxsync._engine.controls import ControlSystem
 from fluxsync._engine.fmu import PlantInstance
 from fluxsync._engine.stepping import Solver, link
@@ -108,11 +110,13 @@ class Engine:
             if self._factors is None:
                 self._renew()
             due = math.ceil(min(self.fmu.next_event_time / self.h - 1e-6, stop + 1))
+            until = min(stop, due, self.step + self._solver.longest_call)
             links = (self._fmi, self._measured, self._commanded, self._loop, self.state)
-            arguments = (*links, self._factors, recorder, self.counters, min(stop, due), self.h)
+            solver = (self._factors, self._solver.workers())
+            arguments = (*links, *solver, recorder, self.counters, until, self.h)
             if recorder is not self._typed_for:
-                self._advance, self._typed_for = kernel.compiled_advance(*arguments), recorder
-            outcome = self._advance(*arguments)
+                self._advance, self._typed_for = compiled_advance(*arguments), recorder
+            outcome = self._solver.run(partial(self._advance, *arguments), until - self.step)
             if self.counters[kernel.ROWS] == len(recorder.rows):
                 flush()
             if outcome == kernel.EVENT:  # seen at the midpoint, where the FMU still stands

@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
 from fluxsync._engine import branch_tiles
+from fluxsync._engine.halves import halves
 from fluxsync._engine.implicit_step import Factors
 from fluxsync._engine.row_operations import entries_of, row_operations
 from fluxsync._engine.three_phase import (
@@ -26,8 +27,11 @@ _STIFF = 0.5
 _NOISE = 1e-6  # of finite differences, as a share of a block's largest entry
 
 
-def factorise(full: sparse.csc_array, h: float, cells: Cells) -> Factors:
-    """Factorise I - h/2 J, where J is the part of `full` that a step of `h` needs."""
+def factorise(full: sparse.csc_array, h: float, cells: Cells, is_second: np.ndarray) -> Factors:
+    """Factorise I - h/2 J, where J is the part of `full` that a step of `h` needs.
+
+    `is_second` tells the states that a second thread is to work on.
+    """
     size = cells.size
     jacobian = _rebalanced(cells.in_components(needed(full, h)), h, cells)
     matrix = sparse.eye_array(size, format="csc") - h / 2 * jacobian
@@ -47,12 +51,11 @@ def factorise(full: sparse.csc_array, h: float, cells: Cells) -> Factors:
         )
         for each in (lower, upper)
     )
-    tiles, branches, down, up = branch_tiles.split_off(down, up, cells, in_cells)
+    two, joining, down, up = halves(matrix, down, up, cells, in_cells, is_second)
     sweeps = row_operations(down, rank, cells, in_cells), row_operations(up, -rank, cells, in_cells)
-    runs, slots, weights = map(np.concatenate, zip(*sweeps, strict=True))
+    runs, slots, weights = map(np.concatenate, zip(joining, *sweeps, strict=True))
     return Factors(
-        places=cells.places(tiles, matrix),
-        branches=branches,
+        halves=two,
         runs=runs,
         slots=slots,
         weights=weights,

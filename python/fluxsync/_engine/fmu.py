@@ -67,6 +67,13 @@ class PlantInstance:
         last = address("CompletedIntegratorStep") if needed else 0
         return Fmi._make([self._fmu.component, *functions, last])
 
+    def share_work(self, share: int, mailbox: int, owner: object) -> None:
+        """Lend a second thread to one of our large FMUs. `owner` keeps the addresses valid."""
+        lend = getattr(self._fmu.dll, f"{self.variables.identifier}_instance_share_work", None)
+        if lend is not None:
+            self._lender = owner
+            lend(*map(ctypes.c_void_p, (self._fmu.component, share, mailbox)))
+
     def references(self, names: Sequence[str]) -> np.ndarray:
         """The value references of Real variables. One that the FMU lacks is named."""
         positions, traits = self.variables.positions, self.variables.traits

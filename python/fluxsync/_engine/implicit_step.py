@@ -20,6 +20,7 @@ PER_UNIT_BOUND = 1e5  # a per-unit state beyond it has diverged; only such state
 # An operation of kind n > 0 takes n cells from a cell, each with one weight for alpha and beta and
 # one for zero. A dense one takes one cell, with a row of weights for each of its components.
 DENSE, SINGLE = 0, -1
+GATHER, SCATTER, ELIMINATE = 0, 2, 4  # the tasks of a step; the first two are for each half
 _ROOT3 = math.sqrt(3)
 
 
@@ -61,11 +62,18 @@ class Branches(NamedTuple):
     source_weights: np.ndarray
 
 
-class Factors(NamedTuple):
-    """(I - h/2 J)^-1 as row operations on the work space, then exchanges, then a scaling."""
+class Half(NamedTuple):
+    """The states that one thread works on. In a small grid the first half has them all."""
 
     places: Places
     branches: Branches
+    shadows: np.ndarray  # cells that take what its branches give to those of the other half
+
+
+class Factors(NamedTuple):
+    """(I - h/2 J)^-1 as row operations on the work space, then exchanges, then a scaling."""
+
+    halves: tuple[Half, Half]
     runs: np.ndarray  # a kind of operation, and how many of it come next
     slots: np.ndarray  # of one operation after the other: its target, then its sources
     weights: np.ndarray  # those of one operation after the other
@@ -127,13 +135,10 @@ def _gather_branches(state: Continuous, branches: Branches, h: float, ends: int)
 
 
 @inlined
-def _gather(state: Continuous, factors: Factors, h: float) -> None:
-    work, places, tiles, triples = (
-        state.work,
-        factors.places,
-        factors.places.tiles,
-        factors.places.triples,
-    )
+def _gather(state: Continuous, half: Half, h: float) -> None:
+    work, places, tiles, triples = state.work, half.places, half.places.tiles, half.places.triples
+    for k in range(half.shadows.size):
+        store(work, (load(half.shadows, k),), 0.0)
     for k in range(0, tiles.size, 4):
         rows, cell = _rows(tiles, k), load(tiles, k + 3)
         alpha, zero, beta = _components_of_residual(state, rows, rows[2][0] < state.x.size, h)
@@ -144,8 +149,8 @@ def _gather(state: Continuous, factors: Factors, h: float) -> None:
         at = load(triples, k), load(triples, k + 1), load(triples, k + 2)
         parts = _components_of_residual(state, at, at[2] < state.x.size, h)
         store(work, (load(triples, k + 3),), row(parts[0], parts[1], parts[2], parts[1]))
-    _gather_branches(state, factors.branches, h, 1)
-    _gather_branches(state, factors.branches, h, 2)
+    _gather_branches(state, half.branches, h, 1)
+    _gather_branches(state, half.branches, h, 2)
     for k in range(places.ranges.shape[0]):
         first, end = np.intp(places.ranges[k, 0]), np.intp(places.ranges[k, 1])
         while first + 4 <= end:
@@ -219,15 +224,17 @@ def _move_alone(state: Continuous, scales: np.ndarray, k: Any, h: float, is_slow
 
 
 @inlined
-def _scatter_ranges(state: Continuous, factors: Factors, h: float, is_slow: bool) -> bool:
-    ranges, sound = factors.places.slow_ranges if is_slow else factors.places.ranges, True
+def _scatter_ranges(
+    state: Continuous, places: Places, scales: Any, h: float, is_slow: bool
+) -> bool:
+    ranges, sound = places.slow_ranges if is_slow else places.ranges, True
     for k in range(0, ranges.size, 2):
         first, end = np.intp(load(ranges, k)), np.intp(load(ranges, k + 1))
         while first + 4 <= end:
-            sound &= _move_alone(state, factors.scales, (first,), h, is_slow)
+            sound &= _move_alone(state, scales, (first,), h, is_slow)
             first = opaque(first + 4)
         while first < end:
-            sound &= _move_alone(state, factors.scales, first, h, is_slow)
+            sound &= _move_alone(state, scales, first, h, is_slow)
             first = opaque(first + 1)
     return sound
 
@@ -242,8 +249,10 @@ def _from_ends(work: np.ndarray, branches: Branches, end: int, ends: int) -> Any
 
 
 @inlined
-def _scatter_branches(state: Continuous, factors: Factors, h: float, ends: int) -> bool:
-    work, branches, first = state.work, factors.branches, 3 * factors.branches.one_ended
+def _scatter_branches(
+    state: Continuous, branches: Branches, scales: Any, h: float, ends: int
+) -> bool:
+    work, first = state.work, 3 * branches.one_ended
     end, sound = 4 * branches.one_ended * (ends - 1), True
     for k in range(first * (ends - 1), first if ends == 1 else branches.tiles.size, 3):
         taken = transposed(
@@ -256,15 +265,16 @@ def _scatter_branches(state: Continuous, factors: Factors, h: float, ends: int) 
         has_third = rows[2][0] < state.x.size
         alpha, zero, beta = _components_of_residual(state, rows, has_third, h)
         solved = alpha - taken[0], zero - taken[1], beta - taken[2], taken[3]
-        sound &= _move_phases(state, factors.scales, rows, has_third, solved)
+        sound &= _move_phases(state, scales, rows, has_third, solved)
         end += 4 * ends
     return sound
 
 
 @inlined
-def _scatter(state: Continuous, factors: Factors, h: float) -> bool:
-    work, places, scales = state.work, factors.places, factors.scales
-    sound = _scatter_branches(state, factors, h, 2) & _scatter_branches(state, factors, h, 1)
+def _scatter(state: Continuous, half: Half, scales: np.ndarray, h: float) -> bool:
+    work, places = state.work, half.places
+    sound = _scatter_branches(state, half.branches, scales, h, 2)
+    sound &= _scatter_branches(state, half.branches, scales, h, 1)
     for k in range(0, places.tiles.size, 4):
         rows, cell = _rows(places.tiles, k), load(places.tiles, k + 3)
         one, two = load(work, (cell,)), load(work, (cell + 4,))
@@ -275,14 +285,28 @@ def _scatter(state: Continuous, factors: Factors, h: float) -> bool:
         cell = load(places.triples, k + 3)
         parts = load(work, cell), load(work, cell + 1), load(work, cell + 2)
         sound &= _move_phases(state, scales, at, at[2] < state.x.size, parts)
-    return (
-        sound & _scatter_ranges(state, factors, h, False) & _scatter_ranges(state, factors, h, True)
-    )
+    sound &= _scatter_ranges(state, places, scales, h, False)
+    return sound & _scatter_ranges(state, places, scales, h, True)
 
 
 @inlined
-def take_step(state: Continuous, factors: Factors, h: float) -> bool:
-    """Step on from the derivatives in `work`. False if a state has left its bounds."""
-    _gather(state, factors, h)
-    _eliminate(factors, state.work)
-    return _scatter(state, factors, h)
+def task_data(state: Continuous, factors: Factors, h: float) -> Any:
+    """What the tasks of each half work on."""
+    return (state, factors, factors.halves[0], h), (state, factors, factors.halves[1], h)
+
+
+def step_task(data: Any, task: int) -> int:
+    """Do one task of the step from the derivatives in `work`; 1 if a state has left its bounds.
+
+    `data` points to the `task_data`, of which each task fetches only what it needs.
+    """
+    if task == ELIMINATE:
+        state, factors, half, h = data[0]
+        _eliminate(factors, state.work)
+        return 0
+    if task < SCATTER:
+        state, factors, half, h = data[task - GATHER]
+        _gather(state, half, h)
+        return 0
+    state, factors, half, h = data[task - SCATTER]
+    return 0 if _scatter(state, half, factors.scales, h) else 1

@@ -10,20 +10,22 @@ That is second order whatever J is, and the A-stable trapezoidal rule for the li
 holds. The controllers run once per step, on the measurements at the midpoint.
 """
 
-import functools
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
-from fluxsync._engine import implicit_step, native, scheduler, vectors
-from fluxsync._engine.implicit_step import Continuous, Factors, take_step
-from fluxsync._engine.native import OPTIONS, call, inlined
+from fluxsync._engine.implicit_step import (
+    ELIMINATE,
+    GATHER,
+    SCATTER,
+    Continuous,
+    Factors,
+    task_data,
+)
+from fluxsync._engine.native import address_of, call, inlined
 from fluxsync._engine.scheduler import Controls, integrate, raised, run_blocks
+from fluxsync._engine.second_core import Sharing
 from fluxsync._engine.vectors import load, store
-from fluxsync._numba_cache import cached
 
 # Why the loop returned.
 DONE, BUFFER_FULL, EVENT, STEP_EVENT, DIVERGED, PLANT_FAILED, BLOCK_FAILED, ENDED = range(8)
@@ -45,6 +47,13 @@ class Fmi(NamedTuple):
     get_derivatives: int
     get_indicators: int
     completed_step: int  # 0 where the call is not needed
+
+
+class Workers(NamedTuple):
+    """The address of the compiled `step_task`, and the means to share a task's two halves."""
+
+    step_task: int
+    sharing: Sharing
 
 
 class Link(NamedTuple):
@@ -70,18 +79,18 @@ class Recorder(NamedTuple):
 
 @inlined
 def _pass(function: int, fmi: Fmi, values: np.ndarray) -> int:
-    return call(function, (fmi.instance, values.ctypes.data, values.size))  # type: ignore
+    return call(function, (fmi.instance, values.ctypes.data, values.size))
 
 
 @inlined
 def _exchange(function: int, fmi: Fmi, references: np.ndarray, values: np.ndarray) -> int:
     arguments = (fmi.instance, references.ctypes.data, references.size, values.ctypes.data)
-    return call(function, arguments)  # type: ignore
+    return call(function, arguments)
 
 
 @inlined
 def _place(fmi: Fmi, time: float, x: np.ndarray) -> int:
-    status = call(fmi.set_time, (fmi.instance, time))  # type: ignore
+    status = call(fmi.set_time, (fmi.instance, time))
     return status | _pass(fmi.set_states, fmi, x)
 
 
@@ -110,11 +119,19 @@ def _crossed(state: Continuous) -> bool:
 
 
 @inlined
-def _step_plant(fmi: Fmi, state: Continuous, factors: Factors, h: float, counters: Any) -> int:
+def _both_halves(workers: Workers, data: int, task: int) -> int:
+    share, mailbox = workers.sharing
+    if share:
+        return call(share, (mailbox, workers.step_task, data, task))
+    return call(workers.step_task, (data, task))
+
+
+@inlined
+def _step_plant(fmi: Fmi, state: Continuous, workers: Workers, steps: Any, counters: Any) -> int:
     """Step the plant from its midpoint. Return DONE, or why it cannot go on.
 
     A damped step is two half steps of backward Euler, which share the factors and stop stiff modes
-    ringing.
+    ringing. `steps` has the addresses of the data for a whole step and for a half one.
     """
     damped, sound = counters[DAMPED_STEPS] > 0, True
     counters[DAMPED_STEPS] -= damped
@@ -128,7 +145,10 @@ def _step_plant(fmi: Fmi, state: Continuous, factors: Factors, h: float, counter
         status |= _pass(fmi.get_derivatives, fmi, state.work[: state.x.size])
         if status > _FMI_WARNING:
             return PLANT_FAILED
-        sound = take_step(state, factors, 0.5 * h if damped else h)
+        data = steps[1] if damped else steps[0]
+        _both_halves(workers, data, GATHER)
+        call(workers.step_task, (data, ELIMINATE))
+        sound = _both_halves(workers, data, SCATTER) == 0
     if damped:
         for k in range(state.x.size):
             state.change[k] = state.x[k] - state.before[k]
@@ -161,6 +181,7 @@ def advance(
     controls: Controls,
     state: Continuous,
     factors: Factors,
+    workers: Workers,
     recorder: Recorder,
     counters: np.ndarray,
     stop: int,
@@ -168,6 +189,7 @@ def advance(
 ) -> int:
     """Take steps of `h` seconds until step `stop`, or until something needs Python."""
     x, midpoint, memory = state.x, state.midpoint, controls.memory
+    steps = address_of(task_data(state, factors, h)), address_of(task_data(state, factors, h / 2))
     _predict(state, counters)
     watching = state.indicators.size > 0  # at least once, as inputs may have been set since
     until_sample = recorder.every - counters[STEP] % recorder.every
@@ -193,7 +215,7 @@ def advance(
 
         outcome = PLANT_FAILED
         if status <= _FMI_WARNING:
-            outcome = _step_plant(fmi, state, factors, h, counters)
+            outcome = _step_plant(fmi, state, workers, steps, counters)
         if outcome != DONE or not sound:
             return outcome if sound else DIVERGED
 
@@ -202,7 +224,7 @@ def advance(
             status |= _place(fmi, counters[STEP] * h, x)
         if fmi.completed_step:
             flags = state.flags.ctypes.data
-            status |= call(fmi.completed_step, (fmi.instance, 1, flags, flags + 4))  # type: ignore
+            status |= call(fmi.completed_step, (fmi.instance, 1, flags, flags + 4))
         if until_sample == 0:
             until_sample = recorder.every
             status |= _record(fmi, recorder, memory, counters[ROWS], counters[STEP] * h)
@@ -218,38 +240,3 @@ def advance(
         if counters[ROWS] == recorder.rows.shape[0]:
             return BUFFER_FULL
     return DONE
-
-
-def compiled_advance(*arguments: Any) -> Callable[..., int]:
-    """`advance` in machine code, for arguments of exactly these types and array layouts.
-
-    It is called without Numba's check of the types, which takes as long as hundreds of steps.
-    """
-    types = tuple(map(numba.typeof, arguments))
-    return _dispatcher(types).get_overload(types)
-
-
-def compile_ahead(controls: Controls) -> None:
-    """Compile the loop before there is a plant. The types of its arguments never depend on one."""
-    reals, slots, pairs = np.zeros(1), np.zeros(1, np.uint32), np.zeros((1, 2), np.uint32)
-    table = np.zeros((1, 2))
-    link = Link(slots, slots, reals, reals, 0)
-    state = Continuous._make([*[reals] * 7, reals > 0, np.zeros(2, np.int32)])
-    places = implicit_step.Places(pairs, pairs, pairs, pairs)
-    branches = implicit_step.Branches(pairs, 0, slots, table, slots, table)
-    factors = Factors(places, branches, pairs.astype(np.int32), slots, reals, pairs, reals)
-    recorder = Recorder(1, slots, reals, slots, reals, table)
-    fmi, counters = Fmi._make([0] * len(Fmi._fields)), np.zeros(1, np.int64)
-    compiled_advance(fmi, link, link, controls, state, factors, recorder, counters, 0, 0.0)
-
-
-@functools.cache
-def _dispatcher(types: tuple[Any, ...]) -> Any:
-    files = [__file__, *(each.__file__ for each in (implicit_step, native, scheduler, vectors))]
-    sources = [Path(str(file)).read_bytes() for file in files]
-    return cached(
-        "loop",
-        (sources, [kind.name for kind in types]),
-        lambda cache: numba.njit([types], cache=cache, nogil=True, **OPTIONS)(advance),
-        "the step loop",
-    )

@@ -15,15 +15,15 @@ from numba import types
 from numba.core import cgutils
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import intrinsic, models, register_jitable, register_model
+from numba.extending import models, register_jitable, register_model
 
+from fluxsync._engine.native import untyped_intrinsic
 from fluxsync._engine.records import LANES, Field, Layout
 from fluxsync._engine.vectors import opaque
 
 # Fused multiply-adds are allowed, but nothing that would hide a NaN.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
-_intrinsic: Any = intrinsic  # what it returns is called without the first argument
 _DOUBLES = ir.DoubleType().as_pointer()
 
 
@@ -113,7 +113,7 @@ def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str
         builder.store(part, _at(builder, address, field.offset + row * LANES))
 
 
-@_intrinsic
+@untyped_intrinsic
 def _moved(context: Any, record: Record, tiles: Any, lanes: Any) -> Any:
     """The record that lies so many tiles and lanes further on."""
 
@@ -125,12 +125,12 @@ def _moved(context: Any, record: Record, tiles: Any, lanes: Any) -> Any:
     return record(record, types.intp, types.intp), generate
 
 
-@_intrinsic
+@untyped_intrinsic
 def _lane_of(context: Any, record: Record) -> Any:
     return types.intp(record), lambda context, builder, signature, values: _lane(builder, *values)
 
 
-@_intrinsic
+@untyped_intrinsic
 def _are_apart(context: Any) -> Any:
     """Promise that the caller's last five arguments do not overlap, as the vectoriser must know."""
 
@@ -142,7 +142,7 @@ def _are_apart(context: Any) -> Any:
     return types.none(), generate
 
 
-@_intrinsic
+@untyped_intrinsic
 def _counter(context: Any) -> Any:
     """The address of an integer on the stack."""
 

@@ -56,7 +56,7 @@ def _sample(memory: Any, plan: Any, numbers: Any, unused: Any, count: int) -> in
         return 0
     for k in range(_SLOTS, outputs):
         memory[plan[k]] = period
-    failed = call(plan[0], (plan[1], plan[2], plan[3], plan[4], count))  # type: ignore
+    failed = call(plan[0], (plan[1], plan[2], plan[3], plan[4], count))
     for k in range(_SLOTS, outputs):
         memory[plan[k]] = step
     for k in range(plan[_STATE_COUNT]):

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fluxsync._engine.native import call, fill_row, inlined
+from fluxsync._engine.native import call, inlined
+from fluxsync._engine.vectors import store
 
 
 class Controls(NamedTuple):
@@ -27,11 +28,11 @@ class Controls(NamedTuple):
 def run_blocks(controls: Controls, time: float) -> bool:
     """False if a block failed."""
     for slot in controls.clocks:
-        fill_row(controls.memory, slot, time)  # type: ignore
+        store(controls.memory, (slot,), time)
     table = controls.blocks
     for k in range(table.shape[0]):
         arguments = (table[k, 1], table[k, 2], table[k, 3], table[k, 4], table[k, 5])
-        failed = call(table[k, 0], arguments)  # type: ignore
+        failed = call(table[k, 0], arguments)
         if failed:
             controls.failure[0], controls.failure[1] = k, failed - 1
             return False

@@ -14,6 +14,7 @@ from typing import Any, Self
 import numpy as np
 
 from fluxsync._engine import kernel, plant_source
+from fluxsync._engine.compiled_loop import compile_ahead
 from fluxsync._engine.controls import ControlSystem
 from fluxsync._engine.earlier_plants import fitted_to
 from fluxsync._engine.engine import DivergenceError, Engine
@@ -229,7 +230,7 @@ class Simulation:
 def _compile_ahead(setup: Setup) -> None:
     """Compile the control blocks and the loop, which the engine then finds ready."""
     with suppress(Exception):  # it meets the same fault, and says more about it
-        kernel.compile_ahead(ControlSystem(setup.devices, spare=0).for_loop(interpreted=False))
+        compile_ahead(ControlSystem(setup.devices, spare=0).for_loop(interpreted=False))
 
 
 def _as_typed(step: float) -> Fraction:

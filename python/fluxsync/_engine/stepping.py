@@ -1,16 +1,19 @@
 """What the compiled loop needs of a plant: its work space, its links and its factors."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from scipy import sparse
 
+from fluxsync._compilers.model import SHARED_FROM
 from fluxsync._engine import kernel
+from fluxsync._engine.compiled_loop import compiled_step_task
 from fluxsync._engine.factors import factorise
 from fluxsync._engine.fmu import PlantInstance
 from fluxsync._engine.implicit_step import PER_UNIT_BOUND
 from fluxsync._engine.jacobian import Pattern
 from fluxsync._engine.records import LANES, aligned_zeros
+from fluxsync._engine.second_core import SLICE, Helper, Sharing
 from fluxsync._engine.three_phase import Cells, triples_among
 from fluxsync._engine.vectors import aligned
 
@@ -26,6 +29,12 @@ class Solver:
         indicators = fmu.read_indicators()
         per_unit = {state.name: k for k, state in enumerate(fmu.states) if state.unit == "1"}
         self._cells = Cells(x.size, triples_among(per_unit))
+        self.helper = Helper() if x.size >= SHARED_FROM else None
+        self.longest_call = SLICE if self.helper else 2**62  # in steps
+        self._is_second = np.zeros(x.size, bool)
+        if self.helper:
+            self._is_second = _second_halves([state.name for state in fmu.states])
+            fmu.share_work(*self.helper.sharing, owner=self.helper)
         bounds = [PER_UNIT_BOUND if state.unit == "1" else _OTHER_BOUND for state in fmu.states]
         work = aligned_zeros(self._cells.work_size)
         self.state = kernel.Continuous(
@@ -47,12 +56,33 @@ class Solver:
 
     def factors(self) -> kernel.Factors:
         """The factors of a step, from that Jacobian."""
-        return factorise(self.jacobian(), self._h, self._cells)
+        return factorise(self.jacobian(), self._h, self._cells, self._is_second)
+
+    def workers(self) -> kernel.Workers:
+        sharing = self.helper.sharing if self.helper else Sharing()
+        return kernel.Workers(compiled_step_task().address, sharing)
+
+    def run(self, work: Callable[[], int], steps: int) -> int:
+        """Make a call of the loop, which takes so many steps."""
+        return self.helper.beside(work, steps) if self.helper else work()
 
     def furthest_state(self) -> tuple[str, float]:
         """The name and value of the state that is nearest to its bound, or furthest beyond it."""
         worst = int(np.argmax(abs(self.state.x) / self.state.bounds))
         return self._fmu.states[worst].name, self.state.x[worst]
+
+
+def _second_halves(names: Sequence[str]) -> np.ndarray:
+    """Which states the FMU's second thread is likely to work on: the later instances of a class."""
+    by_class: dict[tuple[str, str], list[int]] = {}
+    for k, name in enumerate(names):
+        component, _, rest = name.partition(".")
+        by_class.setdefault((component.rstrip("0123456789_"), rest), []).append(k)
+    is_second = np.zeros(len(names), bool)
+    for states in by_class.values():
+        blocks = len(states) // LANES
+        is_second[states[(blocks + 1) // 2 * LANES : blocks * LANES]] = True
+    return is_second
 
 
 def link(references: np.ndarray, slots: Sequence[int], scales: Iterable[float]) -> kernel.Link:

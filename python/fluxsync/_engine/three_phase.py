@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import sparse
 
-from fluxsync._engine.implicit_step import Places, components, phases
+from fluxsync._engine.implicit_step import components, phases
 
 ALPHA, ZERO, BETA = range(3)
 _CLARKE, _CLARKE_BACK = np.array(components(*np.eye(3))), np.array(phases(*np.eye(3)))
@@ -43,7 +43,8 @@ class Cells:
         self.triples = np.concatenate([in_tiles, others])
         first_cell = -(-count // 8) * 8
         self.spare = first_cell + 4 * len(triples)  # a cell that belongs to no state
-        self.work_size = self.spare + 4
+        self.shadow = 8 * (len(triples) // 2 + 1)  # how far after each cell its shadow lies
+        self.work_size = self.spare + self.shadow + 4
         self.tiled = in_tiles[:, 0].reshape(-1, 4)  # the leaders in each tile
         self.slot, self.lane = np.arange(size), np.zeros(size, int)
         self.slot[self.triples] = first_cell + 4 * np.arange(len(triples))[:, None] + np.arange(3)
@@ -58,16 +59,6 @@ class Cells:
         on_three_wires = (self.triples[:, 2] >= count)[:, None, None]
         self._forth = self._transform(np.where(on_three_wires, _PAIR, _CLARKE))[:, :count]
         self._back = self._transform(np.where(on_three_wires, _PAIR_BACK, _CLARKE_BACK))[:count]
-
-    def places(self, tiles: np.ndarray, matrix: sparse.csc_array) -> Places:
-        """The places of the `tiles` that use their cells, and of all states outside tiles."""
-        rest = abs(matrix - sparse.eye_array(self.size))
-        is_slow = rest.sum(axis=0) + rest.sum(axis=1) == 0
-        masks = (np.r_[False, ~self.has_cell & chosen, False] for chosen in (~is_slow, is_slow))
-        fast, slow = (
-            np.flatnonzero(np.diff(mask)).astype(np.uint32).reshape(-1, 2) for mask in masks
-        )
-        return Places(tiles, self.others, fast, slow)
 
     def in_components(self, matrix: sparse.csc_array) -> sparse.coo_array:
         return (self._forth @ matrix @ self._back).tocoo()

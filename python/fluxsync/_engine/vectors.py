@@ -13,12 +13,12 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import ConcreteTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import lower_builtin, models, register_model
 
+from fluxsync._engine.native import untyped_intrinsic
 from fluxsync._engine.records import aligned_zeros
 
 _ROW = ir.VectorType(ir.DoubleType(), 4)
-_intrinsic: Any = intrinsic  # what it returns is called without the first argument
 _INDEX = ir.IntType(32)
 
 
@@ -86,7 +86,7 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.bitcast(builder.gep(data, [first]), _ROW.as_pointer())
 
 
-@_intrinsic
+@untyped_intrinsic
 def load(context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values), align=1)
@@ -94,7 +94,7 @@ def load(context: Any, array: Any, index: Any) -> Any:
     return (_row if _is_row(index) else array.dtype)(array, index), generate
 
 
-@_intrinsic
+@untyped_intrinsic
 def load_twice(context: Any, array: Any, index: Any) -> Any:
     """A row that repeats two neighbours."""
 
@@ -107,7 +107,7 @@ def load_twice(context: Any, array: Any, index: Any) -> Any:
     return _row(array, index), generate
 
 
-@_intrinsic
+@untyped_intrinsic
 def store(context: Any, array: Any, index: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         stored = _spread(builder, values[2]) if _is_row(index) else values[2]
@@ -117,7 +117,7 @@ def store(context: Any, array: Any, index: Any, value: Any) -> Any:
     return types.none(array, index, value), generate
 
 
-@_intrinsic
+@untyped_intrinsic
 def row(context: Any, first: Any, second: Any, third: Any, fourth: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         built = _ROW(None)
@@ -128,7 +128,7 @@ def row(context: Any, first: Any, second: Any, third: Any, fourth: Any) -> Any:
     return _row(_real, _real, _real, _real), generate
 
 
-@_intrinsic
+@untyped_intrinsic
 def transposed(context: Any, first: Any, second: Any, third: Any, fourth: Any) -> Any:
     """The four columns of these rows."""
 
@@ -145,7 +145,7 @@ def transposed(context: Any, first: Any, second: Any, third: Any, fourth: Any) -
     return types.UniTuple(_row, 4)(_row, _row, _row, _row), generate
 
 
-@_intrinsic
+@untyped_intrinsic
 def within(context: Any, value: Any, bound: Any) -> Any:
     """Whether the size of a number, or of every lane, is below its bound. A NaN's is not."""
 
@@ -164,7 +164,7 @@ def within(context: Any, value: Any, bound: Any) -> Any:
     return types.boolean(value, bound), generate
 
 
-@_intrinsic
+@untyped_intrinsic
 def opaque(context: Any, count: Any) -> Any:
     """The same number, of which the compiler then knows nothing. That keeps a short loop rolled."""
 

@@ -168,7 +168,7 @@ class _Writer:
         if not used.isdisjoint(plan.blocks["PINS"]):
             lines[:0] = [f"read_pin(pins, net, nodes, {pin});" for pin in range(pins)]
         if stage == Stage.DERIVATIVES and plan.blocks["CURRENTS"]:
-            lines += [f"add_currents(currents, net, nodes, {pin});" for pin in range(pins)]
+            lines += [f"add_currents(currents, sums, nodes, {pin});" for pin in range(pins)]
         sizes = {"r": plan.slot_count, "x": len(plan.derivatives), "dx": len(plan.derivatives)}
         moves = [
             f"{name} += {n * self._lanes}" for name, n in (sizes | {"nodes": pins}).items() if n

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..model import SHARED_FROM
 from .compiled import PHASES, CompiledClass
 
 # The runs of slots that the FMI functions exchange, each with the rows of a class that fill it.
@@ -18,7 +19,7 @@ LISTS = {
     "INITIAL": ("INITIAL_STATES", "INITIAL_MEMORY"),
 }
 _BY_STATE = ("STATES", "DERIVATIVES", "INITIAL_STATES")  # rows that go in the order of the states
-NODE_SIZE, NODE_CURRENTS = 8, 4  # as in runtime/pins.h
+NODE_SIZE = 4  # as in runtime/pins.h
 _CACHE_LINE = 8  # doubles
 
 
@@ -104,9 +105,13 @@ class Layout:
         for group in (group for group in self.groups if group.type.pins.is_node):
             group.first_node = self.node_count
             self.node_count += group.blocks * group.type.lanes
-        self.net_at = self._allocate((self.node_count + 1) * NODE_SIZE)  # one is for spare lanes
+        self.is_halved = states >= SHARED_FROM and not self.is_whole
+        halves = range(1 + self.is_halved)
+        table = (self.node_count + 1) * NODE_SIZE  # the last node is for spare lanes
+        self.net_at = self._allocate(table)
         self.saved_count = self._end
-        self.scratch_at = self._allocate(max(group.type.scratch for group in self.groups))
+        self.sums_at = [self._allocate(table) for _ in halves]
+        self.scratches = [self._allocate(max(g.type.scratch for g in self.groups)) for _ in halves]
         self.slot_count = self._end
         self.nodes = {
             member.names[0]: (group, instance)

@@ -45,10 +45,10 @@ def _sizes(layout: Layout) -> dict[str, int]:
         "GROUP_COUNT": len(types),
         "SLOT_COUNT": layout.slot_count,
         "SAVED_COUNT": layout.saved_count,
-        "SCRATCH_AT": layout.scratch_at,
         "VARIABLE_COUNT": layout.variable_count,
         "DERIVATIVES_USE_TIME": int(any(each.uses_time for each in types)),
         "ASSERTION_COUNT": sum(len(g.members) * len(g.type.assertions) for g in layout.groups),
+        "IS_HALVED": int(layout.is_halved),
         "TIME_AT": 0,
     }
     for name in LISTS:

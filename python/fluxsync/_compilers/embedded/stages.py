@@ -1,151 +1,261 @@
 """Writes the stages of a whole model: the calls of its classes, and the moves between them.
 
 Nodes hold the voltages as states. A step publishes those, runs the other classes, which add their
-currents up at the nodes, and then runs the nodes.
+currents up at the nodes, and then runs the nodes. In a large grid each of these phases has two
+halves, the earlier and the later blocks of every class, which may run side by side.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 from .compiled import Stage
-from .layout import LISTS, NODE_CURRENTS, NODE_SIZE, Group, Layout
+from .layout import LISTS, NODE_SIZE, Group, Layout
 from .operations import c_table
 
 
+class _Run(NamedTuple):
+    """Neighbouring blocks of a group, with so many live lanes in each."""
+
+    group: Group
+    first: int
+    blocks: int
+    live: int
+    half: int
+
+    @property
+    def is_last(self) -> bool:
+        """Whether it is a last block that is not full."""
+        return self.first == self.group.full_blocks
+
+    def slot(self, rows: str) -> int:
+        return self.group.slot(rows, self.first * self.group.type.lanes)
+
+    def listed(self, rows: str) -> int:
+        """Where some of its rows start in their list."""
+        if self.is_last:
+            return self.group.last_lists[rows]
+        return self.group.lists[rows] + self.first * self.live * len(self.group.type.rows[rows])
+
+    def states(self, rows: str = "STATES") -> int:
+        """Full blocks work on the FMU's own list. The last one needs rows of its own."""
+        return self.slot(rows) if self.is_last else self.listed(rows)
+
+    @property
+    def nodes(self) -> range:
+        """Of a group of nodes: their places in the nodes' tables."""
+        lanes = self.group.type.lanes
+        first = self.group.first_node + self.first * lanes
+        return range(first * NODE_SIZE, (first + self.blocks * lanes) * NODE_SIZE, NODE_SIZE)
+
+
 def stages_source(layout: Layout) -> str:
-    """The C file that defines `model_stages`."""
-    declarations = [
-        f"STAGE({_function(group, stage)});"
-        for group in layout.groups
-        for stage in sorted(group.type.stages)
+    """The C file that defines `model_stages`, `model_set_states` and `model_derivatives`."""
+    return _Writer(layout).source()
+
+
+class _Writer:
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._halves = range(1 + layout.is_halved)
+        self._runs = [run for group in layout.groups for run in _runs(group, layout.is_halved)]
+        self._nodes = [run for run in self._runs if run.group.type.pins.is_node]
+        self._others = [run for run in self._runs if not run.group.type.pins.is_node]
+        self._pins = {g: _pin_places(layout, g) for g in layout.groups if g.type.pins.count}
+        self._reached = [self._nodes_reached(half) for half in self._halves]
+        self._phases: list[str] = []
+
+    def source(self) -> str:
+        layout = self._layout
+        declarations = [
+            f"STAGE({_function(group, stage)});"
+            for group in layout.groups
+            for stage in sorted(group.type.stages)
+        ]
+        tables = [
+            c_table(f"static const int {group.type.symbol}_nodes", places, "0")
+            for group, places in self._pins.items()
+        ]
+        tables += [
+            c_table(f"static const int reached{half}", nodes, "0")
+            for half, nodes in enumerate(self._reached)
+            if nodes
+        ]
+        routines = [
+            _routine("void model_set_states(double *r, double *list)", self._set_states()),
+            _routine("void model_derivatives(double *r, double *list)", self._derivatives()),
+            *(
+                _routine(f"static void run_{s.name.lower()}(double *r)", self._stage(s))
+                for s in Stage
+            ),
+        ]
+        entry = c_table("const Routine model_stages", (f"run_{s.name.lower()}" for s in Stage), "0")
+        head = '#include "instance.h"\n#include "moves.h"\n'
+        return "\n".join([head, *declarations, "", *tables, *self._phases, *routines, entry])
+
+    def _set_states(self) -> Iterator[str]:
+        at = self._layout.at["STATES"]
+
+        def copies(half: int) -> Iterator[str]:
+            for run in (run for run in self._runs if run.half == half):
+                first, count = (
+                    run.listed("STATES"),
+                    run.blocks * run.live * len(run.group.type.states),
+                )
+                yield f"memcpy(r + {first}, list + {first - at}, {count} * sizeof *r);"
+
+        if self._layout.is_halved:
+            yield from self._phase(copies, "list")
+        else:
+            yield "memcpy(r + STATES_AT, list, STATES_COUNT * sizeof *r);"
+
+    def _derivatives(self) -> Iterator[str]:
+        sums = self._layout.sums_at
+
+        def others(half: int) -> Iterator[str]:
+            for own in (run.nodes for run in self._nodes if run.half == half):
+                size = f"{len(own) * NODE_SIZE} * sizeof *r"
+                yield f"memset(r + {sums[half] + own.start}, 0, {size});"
+            if count := len(self._reached[half]):
+                yield f"clear_sums(r + {sums[half]}, reached{half}, {count});"
+            yield from self._calls(self._others, Stage.DERIVATIVES, half)
+
+        def nodes(half: int) -> Iterator[str]:
+            for other in (k for k in self._halves if k != half and self._reached[k]):
+                tables = f"r + {sums[half]}, r + {sums[other]}, reached{other}"
+                yield f"join_sums({tables}, {len(self._reached[other])});"
+            yield from self._calls(self._nodes, Stage.DERIVATIVES, half)
+
+        yield "(void)list;"
+        yield from self._phase(others, "list")
+        yield from self._phase(nodes, "list")
+        yield from self._move("pack", self._lasts(), "DERIVATIVES")
+
+    def _stage(self, stage: Stage) -> Iterator[str]:
+        def published(half: int) -> Iterator[str]:
+            yield from (self._publish(run) for run in self._nodes if run.half == half)
+            yield from self._calls(self._nodes, stage, half)
+
+        match stage:
+            case Stage.DERIVATIVES:
+                yield "model_derivatives(r, r + DERIVATIVES_AT);"
+                return
+            case Stage.DISCRETE:
+                yield from self._move("unpack", self._runs, "MEMORY")
+                yield from self._calls(self._runs, stage)
+            case Stage.SHARED:
+                yield from self._move("unpack", self._lasts(), "STATES")
+                yield from self._phase(published)
+                yield from self._phase(lambda half: self._calls(self._others, stage, half))
+            case Stage.OUTPUTS | Stage.INDICATORS | Stage.LOCALS:
+                yield from self._phase(lambda half: self._calls(self._runs, stage, half))
+            case Stage.INITIAL if self._nodes:  # the others may start from their nodes' voltages
+                yield from self._calls(self._nodes, stage)
+                yield from self._move("pack", self._nodes, "INITIAL_STATES", to="STATES")
+                yield "run_shared(r);"
+                yield from self._calls(self._others, stage)
+            case _:
+                yield from self._calls(self._runs, stage)
+        for rows in LISTS.get(stage.name, ()):
+            yield from self._move("pack", self._runs, rows)
+
+    def _phase(self, statements: Callable[[int], Iterable[str]], values: str = "r") -> list[str]:
+        """Statements that run those of each half. Both halves are done before anything else."""
+        first, *second = (list(statements(half)) for half in self._halves)
+        if not any(second):
+            return first
+        name = f"phase{len(self._phases)}"
+        body = ["(void)list;", "if (half == 0) {", *(f"    {line}" for line in first), "} else {"]
+        body += [*(f"    {line}" for line in second[0]), "}"]
+        self._phases.append(
+            _routine(f"static void {name}(double *r, double *list, int half)", body)
+        )
+        return [f"instance_both({name}, r, {values});"]
+
+    def _lasts(self) -> list[_Run]:
+        return [run for run in self._runs if run.is_last]
+
+    def _nodes_reached(self, half: int) -> list[int]:
+        """The nodes of the other half to which this one adds currents."""
+        reached: set[int] = set()
+        for run in (run for run in self._others if run.half == half and run.group in self._pins):
+            size = run.group.type.pins.count * run.group.type.lanes
+            reached.update(self._pins[run.group][run.first * size :][: run.blocks * size])
+        return sorted(reached & {k for run in self._nodes if run.half != half for k in run.nodes})
+
+    def _calls(self, runs: list[_Run], stage: Stage, half: int | None = None) -> Iterator[str]:
+        layout = self._layout
+        for run in (run for run in runs if stage in run.group.type.stages):
+            if half not in (run.half, None):
+                continue
+            group, kind, sums = run.group, run.group.type, layout.sums_at[run.half]
+            rates = self._address(run.states("DERIVATIVES")) if stage == Stage.DERIVATIVES else "r"
+            tables = layout.scratches[run.half], sums if kind.pins.is_node else layout.net_at, sums
+            pins = kind.pins.count * kind.lanes
+            arguments = [
+                f"r + {group.blocks_at + run.first * group.block_size}",
+                f"r + {run.states()}, {rates}",
+                *(f"r + {slot}" for slot in tables),
+                f"{kind.symbol}_nodes + {run.first * pins}" if pins else "0",
+                f"r[TIME_AT], {run.blocks}, {run.live}",
+            ]
+            yield f"{_function(group, stage)}({', '.join(arguments)});"
+
+    def _publish(self, run: _Run) -> str:
+        kind, net = run.group.type, self._layout.net_at + run.nodes.start
+        voltages = run.states() + kind.pins.voltage_state * kind.lanes
+        stride = len(kind.states) * kind.lanes
+        return f"publish_voltages(r + {net}, r + {voltages}, {stride}, {run.blocks});"
+
+    def _move(self, way: str, runs: list[_Run], rows: str, to: str = "") -> Iterator[str]:
+        """Pack some rows into their list, or into that of the rows `to`; or unpack them."""
+        for run in runs:
+            size, packed = len(run.group.type.rows[rows]), run.listed(to or rows)
+            if size and packed != run.slot(rows):
+                place = self._address(packed) if rows == "DERIVATIVES" else f"r + {packed}"
+                sizes = f"{run.group.block_size}, {size}, {run.blocks * run.live}"
+                yield f"{way}({place}, r + {run.slot(rows)}, {sizes});"
+
+    def _address(self, slot: int) -> str:
+        """The list of derivatives is wherever the caller wants it."""
+        offset = slot - self._layout.at["DERIVATIVES"]
+        is_listed = 0 <= offset < self._layout.counts["DERIVATIVES"]
+        return f"list + {offset}" if is_listed else f"r + {slot}"
+
+
+def _runs(group: Group, is_halved: bool) -> list[_Run]:
+    full, lanes = group.full_blocks, group.type.lanes
+    earlier = (full + 1) // 2 if is_halved else full
+    runs = [
+        _Run(group, 0, earlier, lanes, 0),
+        _Run(group, earlier, full - earlier, lanes, 1),
+        _Run(group, full, 1, group.rest, 0),
     ]
-    tables = [_pin_table(layout, group) for group in layout.groups if group.type.pins.count]
-    derivatives = _statements(layout, Stage.DERIVATIVES)
-    stages = [_routine("void model_derivatives(double *r, double *dx)", derivatives)]
-    for stage in Stage:
-        own = [f"model_derivatives(r, r + {layout.at['DERIVATIVES']});"]
-        body = own if stage == Stage.DERIVATIVES else _statements(layout, stage)
-        stages.append(_routine(f"static void run_{stage.name.lower()}(double *r)", body))
-    entry = c_table("const Routine model_stages", (f"run_{s.name.lower()}" for s in Stage), "0")
-    head = '#include "model.h"\n#include "moves.h"\n'
-    return "\n".join([head, *declarations, "", *tables, *stages, entry])
+    return [run for run in runs if run.blocks and run.live]
 
 
-def _routine(head: str, statements: Iterable[str]) -> str:
-    return f"{head} {{\n" + "".join(f"    {s}\n" for s in [*statements] or ["(void)r;"]) + "}\n"
+def _pin_places(layout: Layout, group: Group) -> list[int]:
+    """For each block, pin and lane: where in the nodes' tables its values are."""
 
-
-def _nodes(layout: Layout) -> list[Group]:
-    return [group for group in layout.groups if group.type.pins.is_node]
-
-
-def _others(layout: Layout) -> list[Group]:
-    return [group for group in layout.groups if not group.type.pins.is_node]
-
-
-def _pin_table(layout: Layout, group: Group) -> str:
-    """For each block, pin and lane: where in the nodes' table its values are."""
-
-    def place(instance: int, pin: int) -> int:
+    def node_of(instance: int, pin: int) -> int:
         if group.type.pins.is_node:
-            return (group.first_node + instance) * NODE_SIZE + NODE_CURRENTS
+            return group.first_node + instance
         if instance >= len(group.members):
-            return layout.node_count * NODE_SIZE
+            return layout.node_count
         node, number = layout.nodes[group.members[instance].nodes[pin]]
-        return (node.first_node + number) * NODE_SIZE
+        return node.first_node + number
 
     lanes = group.type.lanes
-    places = (
-        place(block * lanes + lane, pin)
+    return [
+        NODE_SIZE * node_of(block * lanes + lane, pin)
         for block in range(group.blocks)
         for pin in range(group.type.pins.count)
         for lane in range(lanes)
-    )
-    return c_table(f"static const int {group.type.symbol}_nodes", places, "0")
-
-
-def _address(layout: Layout, slot: int) -> str:
-    """The list of derivatives is wherever the caller wants it."""
-    offset = slot - layout.at["DERIVATIVES"]
-    return f"dx + {offset}" if 0 <= offset < layout.counts["DERIVATIVES"] else f"r + {slot}"
-
-
-def _states_of(group: Group, block: int, rows: str = "STATES") -> int:
-    """A full block works on the FMU's own list. The last one may need rows of its own."""
-    if block < group.full_blocks:
-        return group.lists[rows] + block * group.type.lanes * len(group.type.states)
-    return group.slot(rows, block * group.type.lanes)
+    ]
 
 
 def _function(group: Group, stage: Stage) -> str:
     return f"{group.type.symbol}_{stage.name.lower()}"
 
 
-def _statements(layout: Layout, stage: Stage) -> Iterator[str]:
-    """The body of one stage of the whole model."""
-    everything, nodes, others = layout.groups, _nodes(layout), _others(layout)
-    match stage:
-        case Stage.DISCRETE:
-            yield from _move(layout, "unpack", everything, "MEMORY")
-            yield from _calls(layout, everything, stage)
-        case Stage.SHARED:
-            yield from _move(layout, "unpack", everything, "STATES", last_only=True)
-            yield from (line for node in nodes for line in _publish(layout, node))
-            yield from _calls(layout, everything, stage)
-        case Stage.DERIVATIVES:
-            yield f"clear_currents(r + {layout.net_at}, {layout.node_count + 1});"
-            yield from _calls(layout, others, stage)
-            yield from _calls(layout, nodes, stage)
-            yield from _move(layout, "pack", everything, "DERIVATIVES", last_only=True)
-        case Stage.INITIAL if nodes:  # the others may start from their nodes' voltages
-            yield from _calls(layout, nodes, stage)
-            yield from _move(layout, "pack", nodes, "INITIAL_STATES", to="STATES")
-            yield "run_shared(r);"
-            yield from _calls(layout, others, stage)
-        case _:
-            yield from _calls(layout, everything, stage)
-    if stage != Stage.DERIVATIVES:
-        for rows in LISTS.get(stage.name, ()):
-            yield from _move(layout, "pack", everything, rows)
-
-
-def _runs(group: Group) -> list[tuple[int, int, int]]:
-    """The full blocks, then a last one that is not: the first, their number, and the live lanes."""
-    runs = ((0, group.full_blocks, group.type.lanes), (group.full_blocks, 1, group.rest))
-    return [run for run in runs if run[1] and run[2]]
-
-
-def _calls(layout: Layout, groups: list[Group], stage: Stage) -> Iterator[str]:
-    for group in (group for group in groups if stage in group.type.stages):
-        pins = group.type.pins.count * group.type.lanes
-        for first, blocks, live in _runs(group):
-            block, rates = group.blocks_at + first * group.block_size, "r"
-            if stage == Stage.DERIVATIVES:
-                rates = _address(layout, _states_of(group, first, "DERIVATIVES"))
-            areas = f"r + {block}, r + {_states_of(group, first)}, {rates}, "
-            areas += f"r + {layout.scratch_at}, r + {layout.net_at}"
-            nodes = f"{group.type.symbol}_nodes + {first * pins}" if pins else "0"
-            yield f"{_function(group, stage)}({areas}, {nodes}, r[TIME_AT], {blocks}, {live});"
-
-
-def _publish(layout: Layout, node: Group) -> Iterator[str]:
-    lanes = node.type.lanes
-    for first, blocks, _ in _runs(node):
-        net = layout.net_at + (node.first_node + first * lanes) * NODE_SIZE
-        voltages = _states_of(node, first) + node.type.pins.voltage_state * lanes
-        stride = len(node.type.states) * lanes
-        yield f"publish_voltages(r + {net}, r + {voltages}, {stride}, {blocks});"
-
-
-def _move(
-    layout: Layout, way: str, groups: list[Group], rows: str, last_only: bool = False, to: str = ""
-) -> Iterator[str]:
-    """Pack some rows into their list, or into that of the rows `to`; or unpack them."""
-    for group in groups:
-        size = len(group.type.rows[rows])
-        for first, blocks, live in _runs(group):
-            is_last = first == group.full_blocks
-            packed = (group.last_lists if is_last else group.lists)[to or rows]
-            block = group.slot(rows, first * group.type.lanes)
-            if size and packed != block and (is_last or not last_only):
-                place = _address(layout, packed) if rows == "DERIVATIVES" else f"r + {packed}"
-                yield f"{way}({place}, r + {block}, {group.block_size}, {size}, {blocks * live});"
+def _routine(head: str, statements: Iterable[str]) -> str:
+    return f"{head} {{\n" + "".join(f"    {s}\n" for s in [*statements] or ["(void)r;"]) + "}\n"

@@ -1,18 +1,11 @@
 """Runs on this machine's cores."""
 
-import os
 import queue
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from fluxsync.studies._sweep.job import Job, Metrics
 from fluxsync.studies._sweep.worker import Worker, close_all
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def run_locally(jobs: Sequence[Job], count: int) -> Generator[tuple[int, Metrics], None, None]:

@@ -10,6 +10,7 @@ from typing import Any
 from fluxsync._compilers import check_name, choose
 from fluxsync._errors import InputError
 from fluxsync._interrupts import interrupt_deferred, interruptible
+from fluxsync._processes import usable_cores
 from fluxsync._release import release
 from fluxsync.results._failures import StorageError
 from fluxsync.results._output import save
@@ -145,7 +146,7 @@ class _EndedRuns:
 
 def _worker_count(workers: int | None, scheduler: str | None) -> int:
     if workers is None:
-        return local.usable_cores()
+        return usable_cores()
     if scheduler is not None:
         raise InputError("give --workers or --scheduler, not both: a cluster has its own workers.")
     if design.whole_number("workers", workers, least=1) > MAX_WORKERS:

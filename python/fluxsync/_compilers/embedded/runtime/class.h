@@ -53,10 +53,10 @@ typedef struct {
 
 /* A stage works on `blocks` blocks from r on, with `live` instances in each. Their states are at x
  * and their derivatives at dx, and s is scratch. `nodes` says for each block, pin and lane where in
- * `net` the pin's values are. A piece of a stage works on one block. */
+ * `net` the pin's values are, and where in `sums` its currents go. A piece works on one block. */
 #define STAGE(name)                                                                                \
-    void name(double *r, double *x, double *dx, double *s, double *net, const int *nodes,          \
-              double time, int blocks, int live)
+    void name(double *r, double *x, double *dx, double *s, const double *net, double *sums,        \
+              const int *nodes, double time, int blocks, int live)
 #define PIECE(name)                                                                                \
     void name(double *restrict r, const double *restrict x, double *restrict dx,                   \
               double *restrict s, const double *restrict pins, double *restrict currents,          \

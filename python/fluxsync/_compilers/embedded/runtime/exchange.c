@@ -48,7 +48,7 @@ fmi2Status fmi2SetTime(fmi2Component c, fmi2Real time) {
 fmi2Status fmi2SetContinuousStates(fmi2Component c, const fmi2Real x[], size_t count) {
     ENTER_EXCHANGE(CONTINUOUS_TIME_MODE);
     EXPECT(x, count, STATES_COUNT);
-    if (count) memcpy(m->r + STATES_AT, x, count * sizeof *x);
+    if (count) model_set_states(m->r, (double *)x);
     m->stale |= AFTER_MOVE;
     return fmi2OK;
 }

@@ -56,6 +56,30 @@ void instance_run(Instance *m, unsigned stages) {
         if (due & 1) (*stage)(m->r);
 }
 
+#if IS_HALVED
+typedef struct {
+    Half stage;
+    double *r, *list;
+} Work;
+
+static int run_half(void *data, intptr_t half) {
+    const Work *work = data;
+    work->stage(work->r, work->list, (int)half);
+    return 0;
+}
+
+void instance_both(Half stage, double *r, double *list) {
+    const Instance *m = (const Instance *)r;
+    Work work = {stage, r, list};
+    if (m->share) m->share(m->mailbox, run_half, &work, 0);
+    else stage(r, list, 0), stage(r, list, 1);
+}
+
+void instance_share_work(fmi2Component c, Share share, void *mailbox) {
+    ((Instance *)c)->share = share, ((Instance *)c)->mailbox = mailbox;
+}
+#endif
+
 /* In initialization mode, bring the states and the memory in line with what has been set. */
 void instance_initialize(Instance *m) {
     if (m->mode != INITIALIZATION_MODE || !(m->stale & STAGE_INITIAL)) return;

@@ -2,6 +2,7 @@
 #ifndef INSTANCE_H
 #define INSTANCE_H
 
+#include <stdint.h>
 #include <string.h>
 
 #include "model.h" /* first: it defines FMI2_FUNCTION_PREFIX */
@@ -24,6 +25,16 @@ enum {
 
 typedef struct Solver Solver;
 
+/* A large grid's stages come in two halves, which share no slot that either writes. An importer may
+ * lend a function that runs job(data, first) and job(data, first + 1) side by side. */
+typedef void (*Half)(double *r, double *list, int half);
+typedef int (*Job)(void *data, intptr_t task);
+typedef int (*Share)(void *mailbox, Job job, void *data, intptr_t first);
+void instance_both(Half stage, double *r, double *list);
+FMI2_Export void instance_share_work(fmi2Component c, Share share, void *mailbox);
+
+/* Take the states from x. */
+void model_set_states(double *r, double *x);
 /* The stage of the derivatives, which leaves them at dx. */
 void model_derivatives(double *r, double *dx);
 
@@ -54,6 +65,8 @@ typedef struct {
     char *name;
     Request got[2], set; /* two to get: one for a controller, one for a recorder */
     int got_last;
+    Share share;
+    void *mailbox;
 } Instance;
 
 /* Log the cause, enter the error state and return fmi2Error. */

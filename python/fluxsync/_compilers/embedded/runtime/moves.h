@@ -2,6 +2,8 @@
 #ifndef MOVES_H
 #define MOVES_H
 
+#include <string.h>
+
 #include "pins.h"
 
 /* Copy some rows of the blocks of `count` instances to a list that has no spare lanes. */
@@ -30,9 +32,16 @@ static inline void publish_voltages(double *net, const double *states, int strid
         give_voltages(net, states);
 }
 
-static inline void clear_currents(double *net, int count) {
-    for (; count > 0; count--, net += NODE_SIZE)
-        for (int k = NODE_CURRENTS; k < NODE_SIZE; k++) net[k] = 0.0;
+/* Each half of the classes adds its currents up in `sums` of its own. These serve the nodes of the
+ * other half that it reaches. */
+static inline void clear_sums(double *sums, const int *nodes, int count) {
+    for (; count > 0; count--, nodes++) memset(sums + *nodes, 0, NODE_SIZE * sizeof *sums);
+}
+
+static inline void join_sums(double *restrict sums, const double *restrict others, const int *nodes,
+                             int count) {
+    for (; count > 0; count--, nodes++)
+        for (int k = 0; k < NODE_SIZE; k++) sums[*nodes + k] += others[*nodes + k];
 }
 
 #endif

@@ -1,15 +1,15 @@
 /* Moves of numbers between the blocks of a class and the nodes of a grid.
  *
- * A node has a cache line of `net`: its three voltages, then the sums of the three currents that
- * leave it, each followed by a spare slot. In a block, a pin has a row for each phase. */
+ * A node has four slots of `net`, for its three voltages, and four of `sums`, for the currents that
+ * leave it. In a block, a pin has a row for each phase. */
 #ifndef PINS_H
 #define PINS_H
 
-enum { LANES = 4, PHASES = 3, PIN_SIZE = PHASES * LANES, NODE_CURRENTS = 4, NODE_SIZE = 8 };
+enum { LANES = 4, PHASES = 3, PIN_SIZE = PHASES * LANES, NODE_SIZE = 4 };
 
 #define PIN_ROWS(count)                                                                            \
     double pins[(count) * PIN_SIZE], currents[(count) * PIN_SIZE];                                 \
-    (void)pins, (void)currents, (void)net, (void)nodes
+    (void)pins, (void)currents, (void)net, (void)sums, (void)nodes
 
 #ifdef __has_builtin
 #if __has_builtin(__builtin_shufflevector) && defined(__AVX__)
@@ -39,16 +39,16 @@ static inline void read_pin(double *pins, const double *net, const int *nodes, i
     rows[0] = found[0], rows[1] = found[1], rows[2] = found[2];
 }
 
-static inline void add_currents(const double *currents, double *net, const int *nodes, int pin) {
+static inline void add_currents(const double *currents, double *sums, const int *nodes, int pin) {
     const int *at = nodes + pin * LANES;
     const int first = at[0], second = at[1], third = at[2], fourth = at[3];
     const Lanes *rows = (const Lanes *)(currents + pin * PIN_SIZE), none = {0.0, 0.0, 0.0, 0.0};
     Lanes added[LANES];
     transpose(added, rows[0], rows[1], rows[2], none);
-    *(Lanes *)(net + NODE_CURRENTS + first) += added[0];
-    *(Lanes *)(net + NODE_CURRENTS + second) += added[1];
-    *(Lanes *)(net + NODE_CURRENTS + third) += added[2];
-    *(Lanes *)(net + NODE_CURRENTS + fourth) += added[3];
+    *(Lanes *)(sums + first) += added[0];
+    *(Lanes *)(sums + second) += added[1];
+    *(Lanes *)(sums + third) += added[2];
+    *(Lanes *)(sums + fourth) += added[3];
 }
 
 static inline void give_voltages(double *net, const double *voltages) {
@@ -65,10 +65,10 @@ static inline void read_pin(double *pins, const double *net, const int *nodes, i
             pins[pin * PIN_SIZE + k * LANES + l] = net[nodes[pin * LANES + l] + k];
 }
 
-static inline void add_currents(const double *currents, double *net, const int *nodes, int pin) {
+static inline void add_currents(const double *currents, double *sums, const int *nodes, int pin) {
     for (int l = 0; l < LANES; l++) {
         const double *from = currents + pin * PIN_SIZE + l;
-        double *to = net + NODE_CURRENTS + nodes[pin * LANES + l];
+        double *to = sums + nodes[pin * LANES + l];
         to[0] += from[0], to[1] += from[LANES], to[2] += from[2 * LANES];
     }
 }
