@@ -17,7 +17,7 @@ from fluxsync._engine.implicit_step import (
     Continuous,
     task_data,
 )
-from fluxsync._engine.native import address_of, call
+from fluxsync._engine.native import OPTIONS, address_of, call
 from fluxsync._engine.three_phase import Cells, triples_among
 
 NO_TRIPLES = np.zeros((0, 3), int)
@@ -38,7 +38,7 @@ def factors_of(jacobian, triples, is_second=None):
     return factorise(sparse.csc_array(jacobian), 1.0, Cells(size, triples), is_second)
 
 
-@numba.njit
+@numba.njit(**OPTIONS)
 def step(task, state, factors):
     data = address_of(task_data(state, factors, 1.0))
     unsound = 0
