@@ -21,6 +21,8 @@ _COLUMNS = {
     "start": "Warm, s",
     "megabytes": "Peak, MB",
     "cost": "CPU s per simulated s",
+    "wall": "Wall-clock s",
+    "alone": "On one thread",
     "floors": "Network floors",
     "per_state": "Step per state, ns",
     "event_per_state": "Event per state, µs",
@@ -28,7 +30,7 @@ _COLUMNS = {
 # The public grids that have targets, by their buses: the figure, its bound, and if it is an aim.
 _TARGETS = {
     243: [("over", 2.5), ("linked", 3, True), ("cost", 0.3), ("floors", 5), ("cost", 0.15, True)],
-    2000: [("over", 8), ("megabytes", 2000), ("cold", 15, True), ("cost", 4), ("cost", 1, True)],
+    2000: [("over", 8), ("megabytes", 2000), ("cold", 15, True), ("cost", 4), ("wall", 1, True)],
 }
 
 
@@ -68,8 +70,8 @@ def _figures(case: str) -> dict[str, float]:
         "cold": cold["start"],
         "linked": linked["start"],
         "megabytes": cold["megabytes"],
-        "floors": warm["cost"] / warm["floor"],
-        "per_state": 1e9 * 5e-5 * warm["cost"] / warm["states"],
+        "floors": warm["alone"] / warm["floor"],
+        "per_state": 1e9 * 5e-5 * warm["alone"] / warm["states"],
         "event_per_state": 1e6 * warm["event"] / warm["states"],
     }
 

@@ -4,12 +4,13 @@ import json
 import resource
 import sys
 import time
+from collections.abc import Callable
 from typing import Any
 
 import fluxsync
 
 _STEP = 5e-5
-_ROUNDS = 25
+_ROUNDS = 40
 
 
 def main(scenario: dict[str, Any], steps: int) -> dict[str, float]:
@@ -23,20 +24,37 @@ def main(scenario: dict[str, Any], steps: int) -> dict[str, float]:
 
 
 def _costs(simulation: fluxsync.Simulation, steps: int) -> dict[str, float]:
-    from speed_parts import network_floor
-    from speed_parts.runs import cpu_time
+    """The quickest round of each job, by the clock on the wall. They take turns."""
+    from unittest import mock
 
-    case, seconds = simulation._setup.case, steps * _STEP
+    from speed_parts import network_floor
+
+    case, seconds, solver = simulation._setup.case, steps * _STEP, simulation._engine._solver
     network = network_floor.network(case, _STEP)
+
+    def on_one_thread() -> None:
+        with mock.patch.object(solver.helper or solver, "_is_allowed", False, create=True):
+            simulation.advance(seconds)
+
     jobs = {
-        "cost": lambda: simulation.advance(seconds),
+        "default": lambda: simulation.advance(seconds),
+        "alone": on_one_thread,
         "floor": lambda: network_floor.advance(network, steps),
-        "event": simulation._engine._solver.factors,
+        "event": solver.factors,
     }
-    rounds = [{name: cpu_time(job) for name, job in jobs.items()} for _ in range(_ROUNDS)]
+    rounds = [{name: _timed(job) for name, job in jobs.items()} for _ in range(_ROUNDS)]
     best = {name: min(each[name] for each in rounds) for name in jobs}
-    per_second = {name: best[name] / seconds for name in ("cost", "floor")}
-    return best | per_second | {"buses": len(case.buses)}
+    costs = {"wall": best["default"][0], "cost": best["default"][1]}
+    costs |= {name: best[name][1] for name in ("alone", "floor")}
+    per_second = {name: cost / seconds for name, cost in costs.items()}
+    return per_second | {"event": best["event"][1], "buses": len(case.buses)}
+
+
+def _timed(job: Callable[[], object]) -> tuple[float, float]:
+    """Wall-clock and CPU seconds."""
+    began, used = time.perf_counter(), time.process_time()
+    job()
+    return time.perf_counter() - began, time.process_time() - used
 
 
 if __name__ == "__main__":

@@ -76,7 +76,7 @@ def network(random, block):
 def counts(jacobian, triples):
     """The balanced, the dense and the single entries of the factors."""
     factors = factors_of(jacobian, triples)
-    kinds, count = factors.runs.T
+    kinds, count = factors.joint.runs.T
     balanced = (
         kinds.clip(0) @ count
         + factors.halves[0].branches.targets.size
@@ -103,6 +103,18 @@ def test_it_also_is_when_nearly_every_pivot_is_zero(seed, triples):
     matrix, vector = 2 * (np.eye(SIZE) - system), random.normal(size=SIZE)
     assert len(factors_of(matrix, triples).exchanges)
     assert apply(matrix, vector, triples)[0] == exact(matrix, vector)
+
+
+def test_and_when_it_is_split_in_halves():
+    random, later = np.random.default_rng(0), np.isin(np.arange(SIZE), [*range(12, 24), 40, 41])
+    odds, own_work = np.where(later[:, None] == later, 0.06, 0.004), 0
+    for _ in range(20):
+        matrix = random.normal(size=(SIZE, SIZE)) * (random.random((SIZE, SIZE)) < odds)
+        matrix -= np.diag(random.uniform(2, 4, SIZE))
+        vector = random.normal(size=SIZE)
+        own_work += all(half.down.slots.size for half in factors_of(matrix, TRIPLES, later).halves)
+        assert apply(matrix, vector, TRIPLES, is_second=later)[0] == exact(matrix, vector)
+    assert own_work
 
 
 def test_coupled_phases_take_one_operation_for_all_three():

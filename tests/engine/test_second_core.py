@@ -1,6 +1,6 @@
 """A large grid's step has two halves. Who runs them changes nothing, and nor does the split."""
 
-import os
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -65,15 +65,20 @@ def test_one_thread_gives_the_same_bits(shared, monkeypatch):
     np.testing.assert_array_equal(alone, shared[0])
 
 
-@pytest.mark.skipif(second_core.usable_cores() < 2, reason="there is only one core")
-def test_a_helper_that_is_in_the_way_rests_ever_longer(monkeypatch):
-    monkeypatch.setattr(second_core.time, "thread_time", lambda: 0.0)
-    monkeypatch.delenv("FLUXSYNC_THREADS", raising=False)
-    helper, called = second_core.Helper(), []
-    for k in range(300):
-        monkeypatch.setattr(helper, "_help", lambda k=k: called.append(k) or 0.0)
-        assert helper.beside(os.getpid, second_core.SLICE) == os.getpid()
-    assert (np.diff(called) - 1).tolist() == [1, 2, 4, 8, 16, 32, 64, 64, 64]
+@pytest.mark.parametrize(("pace", "is_kept"), [(0.7, True), (0.95, False), (3.0, False)])
+def test_the_quicker_way_is_kept_and_the_other_is_tried_ever_less(pace, is_kept, monkeypatch):
+    helper, ways, clock = second_core.Helper(), [], [0.0]
+
+    def work(is_helped=False):
+        ways.append(is_helped)
+        clock[0] += pace if is_helped else 1.0
+
+    monkeypatch.setattr(second_core, "time", SimpleNamespace(perf_counter=lambda: clock[0]))
+    helper._is_allowed, helper._helped = True, lambda work: work(True)
+    for _ in range(300):
+        helper.beside(work, lambda: len(ways) * second_core.SLICE, second_core.SLICE)
+    trials = np.flatnonzero(np.array(ways) != is_kept)
+    assert (np.diff(trials) - 1).tolist()[-7:] == [4, 8, 16, 32, 64, 64, 64]
 
 
 @pytest.mark.parametrize("text", ["0", "two", "-1", "1.5"])

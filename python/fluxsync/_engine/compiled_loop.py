@@ -9,7 +9,7 @@ import numba
 import numpy as np
 
 from fluxsync._engine import implicit_step, kernel, native, scheduler, vectors
-from fluxsync._engine.implicit_step import Branches, Continuous, Factors, Half, Places
+from fluxsync._engine.implicit_step import Branches, Continuous, Factors, Half, Operations, Places
 from fluxsync._engine.native import OPTIONS
 from fluxsync._engine.second_core import Sharing
 from fluxsync._numba_cache import cached
@@ -18,10 +18,10 @@ from fluxsync._numba_cache import cached
 _REALS, _TABLE = np.zeros(1), np.zeros((1, 2))
 _SLOTS, _PAIRS = np.zeros(1, np.uint32), np.zeros((1, 2), np.uint32)
 _STATE = Continuous._make([*[_REALS] * 7, _REALS > 0, np.zeros(2, np.int32)])
-_HALF = Half(
-    Places._make([_PAIRS] * 4), Branches(_PAIRS, 0, _SLOTS, _TABLE, _SLOTS, _TABLE), _SLOTS
-)
-_FACTORS = Factors((_HALF, _HALF), _PAIRS.astype(np.int32), _SLOTS, _REALS, _PAIRS, _REALS)
+_BRANCHES = Branches(_PAIRS, 0, _SLOTS, _TABLE, _SLOTS, _TABLE)
+_OPERATIONS = Operations(_PAIRS.astype(np.int32), _SLOTS, _REALS)
+_HALF = Half(Places._make([_PAIRS] * 4), _BRANCHES, _SLOTS, _OPERATIONS, _OPERATIONS)
+_FACTORS = Factors((_HALF, _HALF), _OPERATIONS, _PAIRS, _REALS)
 
 
 def compiled_advance(*arguments: Any) -> Callable[..., int]:

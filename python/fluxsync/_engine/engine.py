@@ -116,7 +116,8 @@ class Engine:
             arguments = (*links, *solver, recorder, self.counters, until, self.h)
             if recorder is not self._typed_for:
                 self._advance, self._typed_for = compiled_advance(*arguments), recorder
-            outcome = self._solver.run(partial(self._advance, *arguments), until - self.step)
+            work = partial(self._advance, *arguments)
+            outcome = self._solver.run(work, lambda: self.step, until - self.step)
             if self.counters[kernel.ROWS] == len(recorder.rows):
                 flush()
             if outcome == kernel.EVENT:  # seen at the midpoint, where the FMU still stands

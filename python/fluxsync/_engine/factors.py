@@ -7,7 +7,7 @@ from scipy.sparse.linalg import SuperLU, splu
 from fluxsync._engine import branch_tiles
 from fluxsync._engine.halves import halves
 from fluxsync._engine.implicit_step import Factors
-from fluxsync._engine.row_operations import entries_of, row_operations
+from fluxsync._engine.row_operations import entries_of
 from fluxsync._engine.three_phase import (
     ALPHA,
     BETA,
@@ -51,14 +51,10 @@ def factorise(full: sparse.csc_array, h: float, cells: Cells, is_second: np.ndar
         )
         for each in (lower, upper)
     )
-    two, joining, down, up = halves(matrix, down, up, cells, in_cells, is_second)
-    sweeps = row_operations(down, rank, cells, in_cells), row_operations(up, -rank, cells, in_cells)
-    runs, slots, weights = map(np.concatenate, zip(joining, *sweeps, strict=True))
+    two, joint = halves(matrix, down, up, cells, rank, in_cells, is_second)
     return Factors(
         halves=two,
-        runs=runs,
-        slots=slots,
-        weights=weights,
+        joint=joint,
         exchanges=cells.slot[_exchanges(home[state_pivot].tolist())].astype(np.uint32),
         scales=aligned(1 / pivots[state_pivot]),
     )

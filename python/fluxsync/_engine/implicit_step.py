@@ -62,21 +62,29 @@ class Branches(NamedTuple):
     source_weights: np.ndarray
 
 
+class Operations(NamedTuple):
+    """Row operations on the work space."""
+
+    runs: np.ndarray  # a kind of operation, and how many of it come next
+    slots: np.ndarray  # of one operation after the other: its target, then its sources
+    weights: np.ndarray  # those of one operation after the other
+
+
 class Half(NamedTuple):
     """The states that one thread works on. In a small grid the first half has them all."""
 
     places: Places
     branches: Branches
     shadows: np.ndarray  # cells that take what its branches give to those of the other half
+    down: Operations  # that come before those which need both halves
+    up: Operations  # and after them
 
 
 class Factors(NamedTuple):
     """(I - h/2 J)^-1 as row operations on the work space, then exchanges, then a scaling."""
 
     halves: tuple[Half, Half]
-    runs: np.ndarray  # a kind of operation, and how many of it come next
-    slots: np.ndarray  # of one operation after the other: its target, then its sources
-    weights: np.ndarray  # those of one operation after the other
+    joint: Operations
     exchanges: np.ndarray  # a row for each pair of slots; there are none unless a pivot was zero
     scales: np.ndarray  # of each state, or of the component that takes its place
 
@@ -162,10 +170,11 @@ def _gather(state: Continuous, half: Half, h: float) -> None:
 
 
 @inlined
-def _eliminate(factors: Factors, work: np.ndarray) -> None:
-    slots, weights, k, w = factors.slots, factors.weights, 0, 0
-    for run in range(0, factors.runs.size, 2):
-        kind, count = load(factors.runs, run), load(factors.runs, run + 1)
+def _eliminate(operations: Operations, work: np.ndarray) -> None:
+    runs, slots, weights = operations
+    k = w = 0
+    for run in range(0, runs.size, 2):
+        kind, count = load(runs, run), load(runs, run + 1)
         if kind == DENSE:
             for _ in range(count):
                 target, alpha = (load(slots, k),), load(slots, k + 1)
@@ -186,6 +195,10 @@ def _eliminate(factors: Factors, work: np.ndarray) -> None:
                     k, w = opaque(k + 1), w + 2
                 store(work, target, left)
                 k += 1
+
+
+@inlined
+def _exchange(factors: Factors, work: np.ndarray) -> None:
     for k in range(factors.exchanges.shape[0]):
         first, second = factors.exchanges[k, 0], factors.exchanges[k, 1]
         work[first], work[second] = work[second], work[first]
@@ -302,11 +315,14 @@ def step_task(data: Any, task: int) -> int:
     """
     if task == ELIMINATE:
         state, factors, half, h = data[0]
-        _eliminate(factors, state.work)
+        _eliminate(factors.joint, state.work)
+        _exchange(factors, state.work)
         return 0
     if task < SCATTER:
         state, factors, half, h = data[task - GATHER]
         _gather(state, half, h)
+        _eliminate(half.down, state.work)
         return 0
     state, factors, half, h = data[task - SCATTER]
+    _eliminate(half.up, state.work)
     return 0 if _scatter(state, half, factors.scales, h) else 1

@@ -5,18 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from fluxsync._engine.implicit_step import DENSE, SINGLE
+from fluxsync._engine.implicit_step import DENSE, SINGLE, Operations
 from fluxsync._engine.three_phase import Cells, balanced, balanced_weights, largest
 
 _ROUNDING = 1e-10  # of a block's largest entry; a block that is no more unbalanced counts as even
-
-
-class Operations(NamedTuple):
-    """The tables of the same names in `Factors`."""
-
-    runs: np.ndarray
-    slots: np.ndarray
-    weights: np.ndarray
 
 
 class Entries(NamedTuple):
@@ -57,6 +49,10 @@ def row_operations(found: Entries, rank: np.ndarray, cells: Cells, in_cells: boo
         slots.astype(np.uint32),
         weights[taken][np.arange(12) < widths[:, None]],
     )
+
+
+def in_turn(*parts: Operations) -> Operations:
+    return Operations._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
 def entries_of(factor: sparse.coo_array, cells: Cells, in_cells: bool) -> Entries:

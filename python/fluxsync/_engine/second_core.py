@@ -28,8 +28,8 @@ SLICE = 256  # steps, after which the helper's worth is judged again
 _STATE, _JOB, _DATA, _TASK, _RESULT, _DISMISSED = range(6)  # the places in the mailbox
 _IDLE, _OFFERED, _TAKEN, _DONE = range(4)
 _FEWEST_STEPS = 8  # that repay waking the helper
-_LEAST_SHARE = 0.8  # of a core; if either thread gets less, they are in each other's way
-_LONGEST_REST = 64  # slices
+_LEAST_GAIN = 1.2  # in speed, for which a second core is worth keeping busy
+_LONGEST_SPELL = 64  # slices of the quicker way, before the other one is tried again
 _WORDS = numba.types.CPointer(numba.intp)
 
 
@@ -78,7 +78,10 @@ def _compiled(function: Callable[..., int], *arguments: Any) -> Any:
 
 
 class Helper:
-    """Calls the helper in for a slice of steps, unless the machine has proved too busy for it."""
+    """Calls the helper in for a slice of steps, as long as that proves quicker.
+
+    It is not on a busy machine, or where the two cores share no cache.
+    """
 
     def __init__(self) -> None:
         self._mailbox = aligned_zeros(8).view(np.intp)
@@ -88,34 +91,41 @@ class Helper:
         self.tasks_done = 0
         self._is_allowed = min(_thread_limit(), usable_cores()) > 1
         self._thread = ThreadPoolExecutor(1, "fluxsync-step")
-        self._rest, self._next_rest = 0, 1
+        self._paces = {False: 0.0, True: 0.0}  # seconds for a step, without and with the helper
+        self._is_better, self._spell, self._left = True, 1, 1
 
-    def beside(self, work: Callable[[], int], steps: int) -> int:
-        """Do `work`, which takes so many steps."""
-        if steps < _FEWEST_STEPS or not self._is_allowed:
+    def beside(self, work: Callable[[], int], steps: Callable[[], int], most: int) -> int:
+        """Do `work`, which takes at `most` so many steps. `steps` counts all that were taken."""
+        if most < _FEWEST_STEPS or not self._is_allowed:
             return work()
-        if self._rest:
-            self._rest -= 1
-            return work()
-        self._mailbox[_DISMISSED] = 0
-        try:
-            helping = self._thread.submit(self._help)
-            began, used = time.perf_counter(), time.thread_time()
-            outcome = work()
-            lasted, used = time.perf_counter() - began, time.thread_time() - used
-        finally:
-            self._mailbox[_DISMISSED] = 1
-        if min(used, helping.result()) < _LEAST_SHARE * lasted:
-            self._rest, self._next_rest = self._next_rest, min(2 * self._next_rest, _LONGEST_REST)
-        else:
-            self._next_rest = 1
+        is_trial = self._left == 0
+        is_helped = self._is_better != is_trial
+        began, first = time.perf_counter(), steps()
+        outcome = self._helped(work) if is_helped else work()
+        if steps() - first >= _FEWEST_STEPS:
+            self._paces[is_helped] = (time.perf_counter() - began) / (steps() - first)
+            self._judge(is_trial)
         return outcome
 
-    def _help(self) -> float:
-        """Assist, and return the CPU time that it took."""
-        began = time.thread_time()
-        self.tasks_done += self._assist(self._mailbox.ctypes.data_as(self._assist.argtypes[0]))
-        return time.thread_time() - began
+    def _judge(self, was_trial: bool) -> None:
+        is_better = _LEAST_GAIN * self._paces[True] < self._paces[False] or not self._paces[False]
+        if is_better != self._is_better:
+            self._is_better, self._spell, self._left = is_better, 1, 1
+        elif was_trial:
+            self._spell = self._left = min(2 * self._spell, _LONGEST_SPELL)
+        else:
+            self._left -= 1
+
+    def _helped(self, work: Callable[[], int]) -> int:
+        self._mailbox[_DISMISSED] = 0
+        try:
+            mailbox = self._mailbox.ctypes.data_as(self._assist.argtypes[0])
+            helping = self._thread.submit(self._assist, mailbox)
+            outcome = work()
+        finally:
+            self._mailbox[_DISMISSED] = 1
+        self.tasks_done += helping.result()
+        return outcome
 
 
 def _thread_limit() -> int:

@@ -62,9 +62,9 @@ class Solver:
         sharing = self.helper.sharing if self.helper else Sharing()
         return kernel.Workers(compiled_step_task().address, sharing)
 
-    def run(self, work: Callable[[], int], steps: int) -> int:
-        """Make a call of the loop, which takes so many steps."""
-        return self.helper.beside(work, steps) if self.helper else work()
+    def run(self, work: Callable[[], int], steps: Callable[[], int], most: int) -> int:
+        """Make a call of the loop, as in `Helper.beside`."""
+        return self.helper.beside(work, steps, most) if self.helper else work()
 
     def furthest_state(self) -> tuple[str, float]:
         """The name and value of the state that is nearest to its bound, or furthest beyond it."""
