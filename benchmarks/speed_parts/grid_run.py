@@ -40,7 +40,7 @@ def _costs(simulation: fluxsync.Simulation, steps: int) -> dict[str, float]:
         "default": lambda: simulation.advance(seconds),
         "alone": on_one_thread,
         "floor": lambda: network_floor.advance(network, steps),
-        "event": solver.factors,
+        "event": simulation._engine._renew,
     }
     rounds = [{name: _timed(job) for name, job in jobs.items()} for _ in range(_ROUNDS)]
     best = {name: min(each[name] for each in rounds) for name in jobs}

@@ -1,6 +1,7 @@
 """A step applies the inverse of I - h/2 J, whichever states have cells."""
 
-import numba
+import ctypes
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -17,7 +18,7 @@ from fluxsync._engine.implicit_step import (
     Continuous,
     task_data,
 )
-from fluxsync._engine.native import OPTIONS, address_of, call
+from fluxsync._engine.packing import Packed
 from fluxsync._engine.three_phase import Cells, triples_among
 
 NO_TRIPLES = np.zeros((0, 3), int)
@@ -38,13 +39,13 @@ def factors_of(jacobian, triples, is_second=None):
     return factorise(sparse.csc_array(jacobian), 1.0, Cells(size, triples), is_second)
 
 
-@numba.njit(**OPTIONS)
-def step(task, state, factors):
-    data = address_of(task_data(state, factors, 1.0))
-    unsound = 0
-    for number in (GATHER + 1, GATHER, ELIMINATE, SCATTER + 1, SCATTER):
-        unsound |= call(task, (data, number))
-    return not unsound
+def step(state, factors):
+    data = Packed(tuple(task_data(state, factors, 1.0)))
+    kind = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_ssize_t)
+    task = kind(compiled_step_task().address)
+    return not any(
+        [task(data.address, k) for k in (GATHER + 1, GATHER, ELIMINATE, SCATTER + 1, SCATTER)]
+    )
 
 
 def apply(jacobian, vector, triples=NO_TRIPLES, bound=np.inf, is_second=None):
@@ -54,7 +55,7 @@ def apply(jacobian, vector, triples=NO_TRIPLES, bound=np.inf, is_second=None):
     x, change, before, indicators = np.zeros((4, size))
     rest = before, indicators, indicators > 0, np.zeros(2, np.int32)
     state = Continuous(x, change, work[:size], work, np.full(size, bound), *rest)
-    sound = step(compiled_step_task().address, state, factors_of(jacobian, triples, is_second))
+    sound = step(state, factors_of(jacobian, triples, is_second))
     np.testing.assert_allclose([x, state.midpoint / 1.5], [change] * 2)
     return change, sound
 

@@ -8,9 +8,10 @@ from typing import Any
 import numba
 import numpy as np
 
-from fluxsync._engine import implicit_step, kernel, native, scheduler, vectors
+from fluxsync._engine import implicit_step, kernel, native, packing, scheduler, vectors
 from fluxsync._engine.implicit_step import Branches, Continuous, Factors, Half, Operations, Places
 from fluxsync._engine.native import OPTIONS
+from fluxsync._engine.packing import packed_type
 from fluxsync._engine.second_core import Sharing
 from fluxsync._numba_cache import cached
 
@@ -35,7 +36,7 @@ def compiled_advance(*arguments: Any) -> Callable[..., int]:
 
 @functools.cache
 def compiled_step_task() -> Any:
-    data = numba.types.CPointer(numba.typeof(implicit_step.task_data(_STATE, _FACTORS, 0.0)[0]))
+    data = numba.types.CPointer(packed_type(implicit_step.task_data(_STATE, _FACTORS, 0.0)[0]))
     signature = numba.int32(data, numba.intp)
     return cached(
         "step",
@@ -48,9 +49,9 @@ def compiled_step_task() -> Any:
 def compile_ahead(controls: scheduler.Controls) -> None:
     """Compile both, which the engine then finds ready."""
     fmi, link = kernel.Fmi._make([0] * 8), kernel.Link(_SLOTS, _SLOTS, _REALS, _REALS, 0)
-    workers = kernel.Workers(compiled_step_task().address, Sharing())
+    workers = kernel.Workers(compiled_step_task().address, 0, 0, Sharing())
     recorder = kernel.Recorder(1, _SLOTS, _REALS, _SLOTS, _REALS, _TABLE)
-    plant = fmi, link, link, controls, _STATE, _FACTORS
+    plant = fmi, link, link, controls, _STATE
     compiled_advance(*plant, workers, recorder, np.zeros(1, np.int64), 0, 0.0)
 
 
@@ -65,5 +66,5 @@ def _dispatcher(types: tuple[Any, ...]) -> Any:
 
 
 def _sources() -> list[bytes]:
-    modules = implicit_step, kernel, native, scheduler, vectors
+    modules = implicit_step, kernel, native, packing, scheduler, vectors
     return [Path(str(module.__file__)).read_bytes() for module in modules]

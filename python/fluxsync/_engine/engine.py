@@ -61,7 +61,7 @@ class Engine:
         self._start_controls(setup, plant, [each.wire.variable for each in shared])
         self._solver = Solver(fmu, self.h)
         self.state = self._solver.state
-        self._factors: kernel.Factors | None = None
+        self._workers: kernel.Workers | None = None
         self._loop: scheduler.Controls | None = None
         self._typed_for: kernel.Recorder | None = None  # the one argument that callers bring
 
@@ -102,18 +102,17 @@ class Engine:
 
     def retune(self) -> None:
         """Renew the Jacobian, after smooth changes that have added up."""
-        self._factors = None
+        self._workers = None
 
     def advance(self, stop: int, recorder: kernel.Recorder, flush: Callable[[], None]) -> None:
         """Go on to step `stop`. `flush` is called to empty the recorder."""
         while self.step < stop:
-            if self._factors is None:
+            if self._workers is None:
                 self._renew()
             due = math.ceil(min(self.fmu.next_event_time / self.h - 1e-6, stop + 1))
             until = min(stop, due, self.step + self._solver.longest_call)
             links = (self._fmi, self._measured, self._commanded, self._loop, self.state)
-            solver = (self._factors, self._solver.workers())
-            arguments = (*links, *solver, recorder, self.counters, until, self.h)
+            arguments = (*links, self._workers, recorder, self.counters, until, self.h)
             if recorder is not self._typed_for:
                 self._advance, self._typed_for = compiled_advance(*arguments), recorder
             work = partial(self._advance, *arguments)
@@ -144,7 +143,7 @@ class Engine:
 
     def _renew(self) -> None:
         self._place()
-        self._factors = self._solver.factors()
+        self._workers = self._solver.renew()
         self._events.jacobian_renewed()
         self.counters[kernel.WATCHING] = self._foreign or self._indicators_move()
 
@@ -172,7 +171,7 @@ class Engine:
         self._has_switched |= not np.array_equal(signs, self.state.signs)
         self.state.signs[:] = signs
         self.counters[kernel.DAMPED_STEPS] = _DAMPED_STEPS
-        self._factors = None
+        self._workers = None
 
     def _start_controls(self, setup: Setup, plant: Plant, shared: Sequence[str]) -> None:
         fmu, controls, memory = self.fmu, self.controls, self.controls.memory

@@ -38,6 +38,17 @@ class Continuous(NamedTuple):
     flags: np.ndarray  # fmi2CompletedIntegratorStep's enterEventMode and terminateSimulation
 
 
+class Stepped(NamedTuple):
+    """All that the arithmetic of a step needs of a `Continuous`, its scales, and its length."""
+
+    x: np.ndarray
+    change: np.ndarray
+    work: np.ndarray
+    bounds: np.ndarray
+    scales: np.ndarray
+    h: float
+
+
 class Places(NamedTuple):
     """Every state is in one of these tables, or among the `Branches`.
 
@@ -103,8 +114,8 @@ def phases(alpha: Any, zero: Any, beta: Any) -> tuple[Any, Any, Any]:
 
 
 @inlined
-def _residual(state: Continuous, k: Any, h: float) -> Any:
-    return h * load(state.work, k) - load(state.change, k)
+def _residual(state: Stepped, k: Any) -> Any:
+    return state.h * load(state.work, k) - load(state.change, k)
 
 
 @inlined
@@ -113,9 +124,9 @@ def _rows(table: np.ndarray, k: int) -> Any:
 
 
 @inlined
-def _components_of_residual(state: Continuous, at: Any, has_third: bool, h: float) -> Any:
-    a, b = _residual(state, at[0], h), _residual(state, at[1], h)
-    return components(a, b, _residual(state, at[2], h) if has_third else -1.0 * (a + b))
+def _components_of_residual(state: Stepped, at: Any, has_third: bool) -> Any:
+    a, b = _residual(state, at[0]), _residual(state, at[1])
+    return components(a, b, _residual(state, at[2]) if has_third else -1.0 * (a + b))
 
 
 @inlined
@@ -128,12 +139,12 @@ def _to_ends(work: np.ndarray, branches: Branches, residual: Any, first: int, en
 
 
 @inlined
-def _gather_branches(state: Continuous, branches: Branches, h: float, ends: int) -> None:
+def _gather_branches(state: Stepped, branches: Branches, ends: int) -> None:
     work, first = state.work, 3 * branches.one_ended
     end = 4 * branches.one_ended * (ends - 1)
     for k in range(first * (ends - 1), first if ends == 1 else branches.tiles.size, 3):
         rows = _rows(branches.tiles, k)
-        alpha, zero, beta = _components_of_residual(state, rows, rows[2][0] < state.x.size, h)
+        alpha, zero, beta = _components_of_residual(state, rows, rows[2][0] < state.x.size)
         cells = transposed(alpha, zero, beta, zero)
         _to_ends(work, branches, cells[0], end, ends)
         _to_ends(work, branches, cells[1], end + ends, ends)
@@ -143,29 +154,29 @@ def _gather_branches(state: Continuous, branches: Branches, h: float, ends: int)
 
 
 @inlined
-def _gather(state: Continuous, half: Half, h: float) -> None:
+def _gather(state: Stepped, half: Half) -> None:
     work, places, tiles, triples = state.work, half.places, half.places.tiles, half.places.triples
     for k in range(half.shadows.size):
         store(work, (load(half.shadows, k),), 0.0)
     for k in range(0, tiles.size, 4):
         rows, cell = _rows(tiles, k), load(tiles, k + 3)
-        alpha, zero, beta = _components_of_residual(state, rows, rows[2][0] < state.x.size, h)
+        alpha, zero, beta = _components_of_residual(state, rows, rows[2][0] < state.x.size)
         cells = transposed(alpha, zero, beta, zero)
         for lane in range(4):
             store(work, (cell + 4 * lane,), cells[lane])
     for k in range(0, triples.size, 4):
         at = load(triples, k), load(triples, k + 1), load(triples, k + 2)
-        parts = _components_of_residual(state, at, at[2] < state.x.size, h)
+        parts = _components_of_residual(state, at, at[2] < state.x.size)
         store(work, (load(triples, k + 3),), row(parts[0], parts[1], parts[2], parts[1]))
-    _gather_branches(state, half.branches, h, 1)
-    _gather_branches(state, half.branches, h, 2)
-    for k in range(places.ranges.shape[0]):
-        first, end = np.intp(places.ranges[k, 0]), np.intp(places.ranges[k, 1])
+    _gather_branches(state, half.branches, 1)
+    _gather_branches(state, half.branches, 2)
+    for k in range(0, places.ranges.size, 2):
+        first, end = np.intp(load(places.ranges, k)), np.intp(load(places.ranges, k + 1))
         while first + 4 <= end:
-            store(work, (first,), _residual(state, (first,), h))
+            store(work, (first,), _residual(state, (first,)))
             first = opaque(first + 4)
         while first < end:
-            store(work, first, _residual(state, first, h))
+            store(work, first, _residual(state, first))
             first = opaque(first + 1)
 
 
@@ -184,7 +195,8 @@ def _eliminate(operations: Operations, work: np.ndarray) -> None:
                 k, w = k + 2, w + 12
         elif kind == SINGLE:
             for _ in range(count):
-                work[load(slots, k)] -= load(weights, w) * work[load(slots, k + 1)]
+                slot, taken = load(slots, k), load(weights, w) * load(work, load(slots, k + 1))
+                store(work, slot, load(work, slot) - taken)
                 k, w = k + 2, w + 1
         else:
             for _ in range(count):
@@ -198,56 +210,56 @@ def _eliminate(operations: Operations, work: np.ndarray) -> None:
 
 
 @inlined
-def _exchange(factors: Factors, work: np.ndarray) -> None:
-    for k in range(factors.exchanges.shape[0]):
-        first, second = factors.exchanges[k, 0], factors.exchanges[k, 1]
-        work[first], work[second] = work[second], work[first]
+def _exchange(pairs: np.ndarray, work: np.ndarray) -> None:
+    for k in range(0, pairs.size, 2):
+        first, second = load(pairs, k), load(pairs, k + 1)
+        kept = load(work, first)
+        store(work, first, load(work, second))
+        store(work, second, kept)
 
 
 @inlined
-def _move(state: Continuous, k: Any, change: Any, bound: Any) -> bool:
+def _move(state: Stepped, k: Any, change: Any, bound: Any) -> bool:
     x = load(state.x, k) + change
     store(state.change, k, change)
     store(state.x, k, x)
-    store(state.midpoint, k, x + 0.5 * change)
+    store(state.work, k, x + 0.5 * change)
     return within(x, bound)
 
 
 @inlined
-def _correct(state: Continuous, k: Any, correction: Any) -> bool:
+def _correct(state: Stepped, k: Any, correction: Any) -> bool:
     return _move(state, k, load(state.change, k) + correction, PER_UNIT_BOUND)
 
 
 @inlined
-def _move_phases(state: Continuous, scales: Any, at: Any, has_third: bool, solved: Any) -> bool:
+def _move_phases(state: Stepped, at: Any, has_third: bool, solved: Any) -> bool:
     a, b, c = phases(
-        load(scales, at[0]) * solved[0],
-        load(scales, at[1]) * solved[1],
-        load(scales, at[2]) * solved[2],
+        load(state.scales, at[0]) * solved[0],
+        load(state.scales, at[1]) * solved[1],
+        load(state.scales, at[2]) * solved[2],
     )
     sound = _correct(state, at[0], a) & _correct(state, at[1], b)
     return sound & (_correct(state, at[2], c) if has_third else True)
 
 
 @inlined
-def _move_alone(state: Continuous, scales: np.ndarray, k: Any, h: float, is_slow: bool) -> bool:
+def _move_alone(state: Stepped, k: Any, is_slow: bool) -> bool:
     found = load(state.work, k)
-    change = h * found if is_slow else load(state.change, k) + load(scales, k) * found
+    change = state.h * found if is_slow else load(state.change, k) + load(state.scales, k) * found
     return _move(state, k, change, load(state.bounds, k))
 
 
 @inlined
-def _scatter_ranges(
-    state: Continuous, places: Places, scales: Any, h: float, is_slow: bool
-) -> bool:
+def _scatter_ranges(state: Stepped, places: Places, is_slow: bool) -> bool:
     ranges, sound = places.slow_ranges if is_slow else places.ranges, True
     for k in range(0, ranges.size, 2):
         first, end = np.intp(load(ranges, k)), np.intp(load(ranges, k + 1))
         while first + 4 <= end:
-            sound &= _move_alone(state, scales, (first,), h, is_slow)
+            sound &= _move_alone(state, (first,), is_slow)
             first = opaque(first + 4)
         while first < end:
-            sound &= _move_alone(state, scales, first, h, is_slow)
+            sound &= _move_alone(state, first, is_slow)
             first = opaque(first + 1)
     return sound
 
@@ -262,9 +274,7 @@ def _from_ends(work: np.ndarray, branches: Branches, end: int, ends: int) -> Any
 
 
 @inlined
-def _scatter_branches(
-    state: Continuous, branches: Branches, scales: Any, h: float, ends: int
-) -> bool:
+def _scatter_branches(state: Stepped, branches: Branches, ends: int) -> bool:
     work, first = state.work, 3 * branches.one_ended
     end, sound = 4 * branches.one_ended * (ends - 1), True
     for k in range(first * (ends - 1), first if ends == 1 else branches.tiles.size, 3):
@@ -276,53 +286,51 @@ def _scatter_branches(
         )
         rows = _rows(branches.tiles, k)
         has_third = rows[2][0] < state.x.size
-        alpha, zero, beta = _components_of_residual(state, rows, has_third, h)
+        alpha, zero, beta = _components_of_residual(state, rows, has_third)
         solved = alpha - taken[0], zero - taken[1], beta - taken[2], taken[3]
-        sound &= _move_phases(state, scales, rows, has_third, solved)
+        sound &= _move_phases(state, rows, has_third, solved)
         end += 4 * ends
     return sound
 
 
 @inlined
-def _scatter(state: Continuous, half: Half, scales: np.ndarray, h: float) -> bool:
+def _scatter(state: Stepped, half: Half) -> bool:
     work, places = state.work, half.places
-    sound = _scatter_branches(state, half.branches, scales, h, 2)
-    sound &= _scatter_branches(state, half.branches, scales, h, 1)
+    sound = _scatter_branches(state, half.branches, 2)
+    sound &= _scatter_branches(state, half.branches, 1)
     for k in range(0, places.tiles.size, 4):
         rows, cell = _rows(places.tiles, k), load(places.tiles, k + 3)
         one, two = load(work, (cell,)), load(work, (cell + 4,))
         solved = transposed(one, two, load(work, (cell + 8,)), load(work, (cell + 12,)))
-        sound &= _move_phases(state, scales, rows, rows[2][0] < state.x.size, solved)
+        sound &= _move_phases(state, rows, rows[2][0] < state.x.size, solved)
     for k in range(0, places.triples.size, 4):
         at = load(places.triples, k), load(places.triples, k + 1), load(places.triples, k + 2)
         cell = load(places.triples, k + 3)
         parts = load(work, cell), load(work, cell + 1), load(work, cell + 2)
-        sound &= _move_phases(state, scales, at, at[2] < state.x.size, parts)
-    sound &= _scatter_ranges(state, places, scales, h, False)
-    return sound & _scatter_ranges(state, places, scales, h, True)
+        sound &= _move_phases(state, at, at[2] < state.x.size, parts)
+    sound &= _scatter_ranges(state, places, False)
+    return sound & _scatter_ranges(state, places, True)
 
 
-@inlined
-def task_data(state: Continuous, factors: Factors, h: float) -> Any:
+def task_data(state: Continuous, factors: Factors, h: float) -> list[tuple[Any, ...]]:
     """What the tasks of each half work on."""
-    return (state, factors, factors.halves[0], h), (state, factors, factors.halves[1], h)
+    stepped = Stepped(state.x, state.change, state.work, state.bounds, factors.scales, float(h))
+    return [(stepped, half, factors.joint, factors.exchanges) for half in factors.halves]
 
 
 def step_task(data: Any, task: int) -> int:
     """Do one task of the step from the derivatives in `work`; 1 if a state has left its bounds.
 
-    `data` points to the `task_data`, of which each task fetches only what it needs.
+    `data` points to the packed `task_data`, of which each task fetches only what it needs.
     """
-    if task == ELIMINATE:
-        state, factors, half, h = data[0]
-        _eliminate(factors.joint, state.work)
-        _exchange(factors, state.work)
-        return 0
     if task < SCATTER:
-        state, factors, half, h = data[task - GATHER]
-        _gather(state, half, h)
-        _eliminate(half.down, state.work)
-        return 0
-    state, factors, half, h = data[task - SCATTER]
-    _eliminate(half.up, state.work)
-    return 0 if _scatter(state, half, factors.scales, h) else 1
+        state, half, _, _ = data[task - GATHER]
+        _gather(state, half)
+    state, half, joint, exchanges = data[task % 2]
+    _eliminate(half.down if task < SCATTER else half.up if task < ELIMINATE else joint, state.work)
+    if task == ELIMINATE:
+        _exchange(exchanges, state.work)
+    elif task >= SCATTER:
+        state, half, _, _ = data[task - SCATTER]
+        return 0 if _scatter(state, half) else 1
+    return 0

@@ -19,10 +19,8 @@ from fluxsync._engine.implicit_step import (
     GATHER,
     SCATTER,
     Continuous,
-    Factors,
-    task_data,
 )
-from fluxsync._engine.native import address_of, call, inlined
+from fluxsync._engine.native import call, inlined
 from fluxsync._engine.scheduler import Controls, integrate, raised, run_blocks
 from fluxsync._engine.second_core import Sharing
 from fluxsync._engine.vectors import load, store
@@ -50,9 +48,11 @@ class Fmi(NamedTuple):
 
 
 class Workers(NamedTuple):
-    """The address of the compiled `step_task`, and the means to share a task's two halves."""
+    """The addresses of the compiled `step_task` and of its data, and the means to share it."""
 
     step_task: int
+    whole_step: int
+    half_step: int
     sharing: Sharing
 
 
@@ -127,11 +127,11 @@ def _both_halves(workers: Workers, data: int, task: int) -> int:
 
 
 @inlined
-def _step_plant(fmi: Fmi, state: Continuous, workers: Workers, steps: Any, counters: Any) -> int:
+def _step_plant(fmi: Fmi, state: Continuous, workers: Workers, counters: Any) -> int:
     """Step the plant from its midpoint. Return DONE, or why it cannot go on.
 
     A damped step is two half steps of backward Euler, which share the factors and stop stiff modes
-    ringing. `steps` has the addresses of the data for a whole step and for a half one.
+    ringing.
     """
     damped, sound = counters[DAMPED_STEPS] > 0, True
     counters[DAMPED_STEPS] -= damped
@@ -145,7 +145,7 @@ def _step_plant(fmi: Fmi, state: Continuous, workers: Workers, steps: Any, count
         status |= _pass(fmi.get_derivatives, fmi, state.work[: state.x.size])
         if status > _FMI_WARNING:
             return PLANT_FAILED
-        data = steps[1] if damped else steps[0]
+        data = workers.half_step if damped else workers.whole_step
         _both_halves(workers, data, GATHER)
         call(workers.step_task, (data, ELIMINATE))
         sound = _both_halves(workers, data, SCATTER) == 0
@@ -180,7 +180,6 @@ def advance(
     commanded: Link,
     controls: Controls,
     state: Continuous,
-    factors: Factors,
     workers: Workers,
     recorder: Recorder,
     counters: np.ndarray,
@@ -189,7 +188,6 @@ def advance(
 ) -> int:
     """Take steps of `h` seconds until step `stop`, or until something needs Python."""
     x, midpoint, memory = state.x, state.midpoint, controls.memory
-    steps = address_of(task_data(state, factors, h)), address_of(task_data(state, factors, h / 2))
     _predict(state, counters)
     watching = state.indicators.size > 0  # at least once, as inputs may have been set since
     until_sample = recorder.every - counters[STEP] % recorder.every
@@ -215,7 +213,7 @@ def advance(
 
         outcome = PLANT_FAILED
         if status <= _FMI_WARNING:
-            outcome = _step_plant(fmi, state, workers, steps, counters)
+            outcome = _step_plant(fmi, state, workers, counters)
         if outcome != DONE or not sound:
             return outcome if sound else DIVERGED
 

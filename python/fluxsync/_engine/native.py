@@ -5,7 +5,6 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
@@ -26,16 +25,6 @@ def call(context: Any, address: Any, arguments: Any) -> Any:
         return builder.call(builder.inttoptr(values[0], function.as_pointer()), items)
 
     return numba.int32(address, arguments), generate
-
-
-@untyped_intrinsic
-def address_of(context: Any, value: Any) -> Any:
-    """The address of a copy on the stack, which lasts until the calling function returns."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.ptrtoint(cgutils.alloca_once_value(builder, values[0]), cgutils.intp_t)
-
-    return numba.intp(value), generate
 
 
 @untyped_intrinsic

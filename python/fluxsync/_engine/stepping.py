@@ -10,8 +10,9 @@ from fluxsync._engine import kernel
 from fluxsync._engine.compiled_loop import compiled_step_task
 from fluxsync._engine.factors import factorise
 from fluxsync._engine.fmu import PlantInstance
-from fluxsync._engine.implicit_step import PER_UNIT_BOUND
+from fluxsync._engine.implicit_step import PER_UNIT_BOUND, task_data
 from fluxsync._engine.jacobian import Pattern
+from fluxsync._engine.packing import Packed
 from fluxsync._engine.records import LANES, aligned_zeros
 from fluxsync._engine.second_core import SLICE, Helper, Sharing
 from fluxsync._engine.three_phase import Cells, triples_among
@@ -54,13 +55,14 @@ class Solver:
         """The Jacobian at the FMU's present time and inputs."""
         return self._pattern.jacobian(self._fmu.derivatives, self.state.x)
 
-    def factors(self) -> kernel.Factors:
-        """The factors of a step, from that Jacobian."""
-        return factorise(self.jacobian(), self._h, self._cells, self._is_second)
-
-    def workers(self) -> kernel.Workers:
+    def renew(self) -> kernel.Workers:
+        """Factorise that Jacobian. What is returned holds until the next call."""
+        self.factors = factorise(self.jacobian(), self._h, self._cells, self._is_second)
+        whole, half = self._packed = [
+            Packed(tuple(task_data(self.state, self.factors, h))) for h in (self._h, self._h / 2)
+        ]
         sharing = self.helper.sharing if self.helper else Sharing()
-        return kernel.Workers(compiled_step_task().address, sharing)
+        return kernel.Workers(compiled_step_task().address, whole.address, half.address, sharing)
 
     def run(self, work: Callable[[], int], steps: Callable[[], int], most: int) -> int:
         """Make a call of the loop, as in `Helper.beside`."""

@@ -1,8 +1,8 @@
 """Rows of four doubles for code that Numba compiles, where its own vectoriser would find none.
 
 `load` and `store` work on one number at a plain index, and on a row at the index `(first,)`. With
-the arithmetic below, one function then serves both. They take any array as flat, which spares a
-register for its strides, and check no index.
+the arithmetic below, one function then serves both. They take an array or a `packing.Span` as flat,
+and check no index.
 """
 
 import operator
@@ -78,8 +78,11 @@ def _is_row(index: Any) -> bool:
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     (array, index), offset = signature.args[:2], values[1]
-    assert array.layout == "C"
-    data = context.make_array(array)(context, builder, values[0]).data
+    if isinstance(array, types.Array):
+        assert array.layout == "C"
+        data = context.make_array(array)(context, builder, values[0]).data
+    else:
+        data = builder.extract_value(values[0], 0)
     if not _is_row(index):
         return builder.gep(data, [context.cast(builder, offset, index, types.intp)])
     first = context.cast(builder, builder.extract_value(offset, 0), index[0], types.intp)
@@ -91,7 +94,8 @@ def load(context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values), align=1)
 
-    return (_row if _is_row(index) else array.dtype)(array, index), generate
+    element = array.dtype if isinstance(array, types.Array) else array[0].dtype
+    return (_row if _is_row(index) else element)(array, index), generate
 
 
 @untyped_intrinsic
