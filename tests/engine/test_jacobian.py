@@ -14,6 +14,11 @@ def test_the_jacobian_of_a_linear_system_is_its_matrix(dependencies):
     np.testing.assert_allclose(found.toarray(), matrix, rtol=1e-6)
 
 
+def test_a_slope_beside_a_large_term_keeps_its_digits():
+    found = Pattern([[0]]).jacobian(lambda x: 1000.0 + x / 3, np.array([0.7]))
+    assert found[0, 0] == pytest.approx(1 / 3, rel=1e-9)
+
+
 @pytest.mark.parametrize("size", [10, 1000])
 def test_a_ladder_of_any_length_takes_four_evaluations(size):
     ladder = sparse.diags_array([1.0, -2.0, 3.0], offsets=[-1, 0, 1], shape=(size, size))

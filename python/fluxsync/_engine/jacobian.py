@@ -7,7 +7,8 @@ from scipy import sparse
 
 from fluxsync._colouring import column_colours
 
-_NUDGE = 1e-6
+# Rounding enters a slope divided by this, and the fast states are linear, so it may be long.
+_NUDGE = 1e-3
 
 
 class Pattern:

@@ -11,19 +11,13 @@ import pytest
 from compilers.openmodelica.plants import difference, differences_at_random_points, needs_omc
 from support import simulate
 
-from fluxsync._engine import jacobian, plant_source
+from fluxsync._engine import plant_source
 from fluxsync._engine.engine import start_inputs, start_parameters
 from fluxsync._engine.preparation import prepare
 from fluxsync._paths import library_dir
 from fluxsync.scenarios._load import load_scenario
 
 COMPILERS = ("openmodelica", "embedded")
-ROUNDING = pytest.mark.xfail(
-    raises=AssertionError,
-    strict=False,
-    reason="At 50 us, rounding in the solver's finite differences moves the fault's current by "
-    "some 1e-8. The next case removes that cause with a longer nudge.",
-)
 SCENARIO = {
     "case": Path(__file__).with_name("every_class.toml"),
     "duration": 0.2,
@@ -68,14 +62,9 @@ def test_the_start_and_the_derivatives_and_outputs_at_random_points(plant):
 
 
 @needs_omc
-@pytest.mark.parametrize(
-    ("model", "nudge"),
-    [("switched", None), pytest.param("averaged", None, marks=ROUNDING), ("averaged", 1e-3)],
-)
-def test_a_closed_loop_run_through_a_fault_and_switchings(model, nudge, monkeypatch):
+@pytest.mark.parametrize("model", ["switched", "averaged"])
+def test_a_closed_loop_run_through_a_fault_and_switchings(model):
     """Each signal's difference is taken relative to its peak, or to 1 if that is less."""
-    if nudge:
-        monkeypatch.setattr(jacobian, "_NUDGE", nudge)
     theirs, ours = (simulate(SCENARIO | {"model": model}, compiler=name) for name in COMPILERS)
     assert ours.status == theirs.status == "complete"
     assert abs(ours["bus4.i_fault_a"]).max() > 3 and not ours["bus4.i_fault_a"][-1]
