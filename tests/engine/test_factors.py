@@ -158,12 +158,14 @@ def test_phase_shifts_and_a_stiff_fault_on_one_phase(fault):
     assert apply(matrix, vector, TRIPLES)[0] == pytest.approx(solution, abs=1e-7)
 
 
-@pytest.mark.parametrize(("saliency", "kept"), [(0.004, False), (0.04, True)])
-def test_slight_saliency_gives_way_to_the_less_damped_axis(saliency, kept):
-    axis = np.cos(0.4 - np.arange(3) * 2 * np.pi / 3)
-    matrix = -np.eye(3) - saliency * 2 / 3 * np.outer(axis, axis)
+@pytest.mark.parametrize(
+    ("size", "saliency", "kept"), [(1000, 0.004, False), (1000, 0.04, True), (999, 0.004, True)]
+)
+def test_slight_saliency_gives_way_to_the_less_damped_axis_in_a_large_grid(size, saliency, kept):
+    axis = np.pad(np.cos(0.4 - np.arange(3) * 2 * np.pi / 3), (0, size - 3))
+    matrix = -np.eye(size) - saliency * 2 / 3 * np.outer(axis, axis)
     solved = apply(matrix, axis, np.array([[0, 1, 2]]))[0]
-    assert solved == exact(matrix if kept else -np.eye(3), axis)
+    assert solved == exact(matrix if kept else -np.eye(size), axis)
 
 
 @pytest.mark.parametrize("state", [5, 25, 32, 36, 38, 43])

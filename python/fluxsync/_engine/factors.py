@@ -24,6 +24,7 @@ from fluxsync._engine.vectors import aligned
 _SLOW = 0.01
 # A state that decays by more than this in a step jumps at a switching, and slow states feel it.
 _STIFF = 0.5
+_MANY = 1000  # states, from which the saliency of machines is too costly to keep
 _NOISE = 1e-6  # of finite differences, as a share of a block's largest entry
 
 
@@ -80,8 +81,9 @@ def _elimination_order(matrix: sparse.csc_array, cells: Cells) -> np.ndarray:
 def _rebalanced(jacobian: sparse.coo_array, h: float, cells: Cells) -> sparse.csc_array:
     """Take the noise out of balanced blocks, and the slight saliency out of a machine's stator.
 
-    Saliency turns with the rotor, so no fixed Jacobian holds it. The less damped axis stays, since
-    a resistance that the Jacobian leaves out damps a fast mode, and one too many would feed it.
+    Saliency would unbalance the factors of a whole large grid, and as it turns with the rotor no
+    fixed Jacobian holds it anyway. The less damped axis stays, since a resistance that the Jacobian
+    leaves out damps a fast mode, and one too many would feed it.
     """
     inner = cells.has_cell[jacobian.row] & cells.has_cell[jacobian.col]
     rows, columns, blocks = cells.blocks(
@@ -91,7 +93,7 @@ def _rebalanced(jacobian: sparse.coo_array, h: float, cells: Cells) -> sparse.cs
     rest = blocks - balanced(weights)
     along, across = rest[:, ALPHA, ALPHA].copy(), (rest[:, ALPHA, BETA] + rest[:, BETA, ALPHA]) / 2
     saliency = np.hypot(along, across)
-    slight = (rows[:, 0] == columns[:, 0]) & (h * saliency < _SLOW)
+    slight = (rows[:, 0] == columns[:, 0]) & (h * saliency < _SLOW) & (cells.size >= _MANY)
     weights[slight, 0] += saliency[slight]
     rest[slight, ::2, ::2] -= np.array([[along, across], [across, -along]]).T[slight]
     is_balanced = largest(rest) <= np.maximum(_NOISE * largest(blocks), _NOISE / h)

@@ -20,7 +20,8 @@ PER_UNIT_BOUND = 1e5  # a per-unit state beyond it has diverged; only such state
 # An operation of kind n > 0 takes n cells from a cell, each with one weight for alpha and beta and
 # one for zero. A dense one takes one cell, with a row of weights for each of its components.
 DENSE, SINGLE = 0, -1
-GATHER, SCATTER, ELIMINATE = 0, 2, 4  # the tasks of a step; the first two are for each half
+# The tasks of a step. The first two are for each half, and the last is all of an undivided step.
+GATHER, SCATTER, ELIMINATE, WHOLE = 0, 2, 4, 6
 _ROOT3 = math.sqrt(3)
 
 
@@ -323,14 +324,16 @@ def step_task(data: Any, task: int) -> int:
 
     `data` points to the packed `task_data`, of which each task fetches only what it needs.
     """
-    if task < SCATTER:
-        state, half, _, _ = data[task - GATHER]
+    if task < SCATTER or task == WHOLE:
+        state, half, _, _ = data[task % 2]
         _gather(state, half)
     state, half, joint, exchanges = data[task % 2]
-    _eliminate(half.down if task < SCATTER else half.up if task < ELIMINATE else joint, state.work)
-    if task == ELIMINATE:
+    _eliminate(
+        joint if task >= ELIMINATE else half.up if task >= SCATTER else half.down, state.work
+    )
+    if task >= ELIMINATE:
         _exchange(exchanges, state.work)
-    elif task >= SCATTER:
-        state, half, _, _ = data[task - SCATTER]
-        return 0 if _scatter(state, half) else 1
-    return 0
+    if task < SCATTER or task == ELIMINATE:
+        return 0
+    state, half, _, _ = data[task % 2]
+    return 0 if _scatter(state, half) else 1

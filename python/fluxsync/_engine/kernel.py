@@ -18,6 +18,7 @@ from fluxsync._engine.implicit_step import (
     ELIMINATE,
     GATHER,
     SCATTER,
+    WHOLE,
     Continuous,
 )
 from fluxsync._engine.native import call, inlined
@@ -119,11 +120,14 @@ def _crossed(state: Continuous) -> bool:
 
 
 @inlined
-def _both_halves(workers: Workers, data: int, task: int) -> int:
+def _solve(workers: Workers, data: int) -> bool:
+    """Step on from the derivatives. False if a state has left its bounds."""
     share, mailbox = workers.sharing
-    if share:
-        return call(share, (mailbox, workers.step_task, data, task))
-    return call(workers.step_task, (data, task))
+    if not share:
+        return call(workers.step_task, (data, WHOLE)) == 0
+    call(share, (mailbox, workers.step_task, data, GATHER))
+    call(workers.step_task, (data, ELIMINATE))
+    return call(share, (mailbox, workers.step_task, data, SCATTER)) == 0
 
 
 @inlined
@@ -145,10 +149,7 @@ def _step_plant(fmi: Fmi, state: Continuous, workers: Workers, counters: Any) ->
         status |= _pass(fmi.get_derivatives, fmi, state.work[: state.x.size])
         if status > _FMI_WARNING:
             return PLANT_FAILED
-        data = workers.half_step if damped else workers.whole_step
-        _both_halves(workers, data, GATHER)
-        call(workers.step_task, (data, ELIMINATE))
-        sound = _both_halves(workers, data, SCATTER) == 0
+        sound = _solve(workers, workers.half_step if damped else workers.whole_step)
     if damped:
         for k in range(state.x.size):
             state.change[k] = state.x[k] - state.before[k]
