@@ -11,8 +11,8 @@ CALLS = {
     **{f: f + "({0})" for f in ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan")},
     **{f: f + "({0})" for f in ("sinh", "cosh", "tanh")},
 }
-# In the steps of a grid these take the place of two calls, since they work on all lanes at once.
-IN_LANES = {"sin": "sine({0})", "cos": "cosine({0})"}
+# In the steps of a grid these take the place of calls, since they work on all lanes at once.
+IN_LANES = {"sin": "sine({0})", "cos": "cosine({0})", "exp": "exponential({0})"}
 # Each operation in C, with its operands as {0}, {1} and {2}. The helpers are in runtime/class.h.
 # Truth values are doubles throughout, since a loop that mixes in integers is not vectorised.
 OPERATIONS = {

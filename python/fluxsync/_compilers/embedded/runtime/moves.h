@@ -21,8 +21,16 @@ static inline void unpack(const double *restrict list, double *restrict block, i
                           int rows, int count) {
     for (; count > 0; count -= LANES, block += block_size) {
         const int live = count < LANES ? count : LANES;
-        for (int row = 0; row < rows; row++, list += live)
+        for (int row = 0; row < rows; row++, list += live) {
+#ifdef HAS_VECTORS /* in one store, for which a load of the row need not wait */
+            const double last = list[live - 1];
+            const double second = live > 1 ? list[1] : last, third = live > 2 ? list[2] : last;
+            const Lanes values = {list[0], second, third, last};
+            *(Lanes *)(block + row * LANES) = values;
+#else
             for (int l = 0; l < LANES; l++) block[row * LANES + l] = list[l < live ? l : live - 1];
+#endif
+        }
     }
 }
 
