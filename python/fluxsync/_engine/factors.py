@@ -36,7 +36,10 @@ def factorise(full: sparse.csc_array, h: float, cells: Cells, is_second: np.ndar
     size = cells.size
     jacobian = _rebalanced(cells.in_components(needed(full, h)), h, cells)
     matrix = sparse.eye_array(size, format="csc") - h / 2 * jacobian
-    order = _elimination_order(matrix, cells)
+    pattern = matrix.indptr.tobytes() + matrix.indices.tobytes()
+    if cells.last_order[0] != pattern:  # most events change only values
+        cells.last_order = pattern, _elimination_order(matrix, cells)
+    order = cells.last_order[1]
     lu = _lu(matrix[order][:, order], "NATURAL")
     pivots = lu.U.diagonal()
     home = order[np.argsort(lu.perm_r)]  # the state at which each row of the factors is worked out

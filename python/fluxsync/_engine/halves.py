@@ -45,12 +45,11 @@ def halves(
             slow_ranges=_ranges(is_plain & ~is_fast & (is_second == second)),
         )
         found.append((places, branches, np.unique(branches.targets[is_foreign])))
-    side = np.isin(cells.slot[cells.leader], second_cells).astype(int)
-    side[
-        np.isin(cells.slot[cells.leader], np.concatenate(met))
-        | (not in_cells or not is_second.any())
-    ] = _BOTH
-    side = _closed(side, lower, upper, rank, cells.leader)
+    side, own_cell = np.full(cells.size, _BOTH), cells.slot[cells.leader]
+    if in_cells and is_second.any():
+        is_inside = ~np.isin(own_cell, np.concatenate(met))
+        side[is_inside] = np.isin(own_cell[is_inside], second_cells)
+        side = _closed(side, lower, upper, rank, cells.leader)
 
     def sweeps(which: int) -> list[Operations]:
         return [

@@ -25,6 +25,8 @@ class Entries(NamedTuple):
 
 def row_operations(found: Entries, rank: np.ndarray, cells: Cells, in_cells: bool) -> Operations:
     """The operations that solve a factor with a unit diagonal, for unknowns in order of `rank`."""
+    if not found.kinds.size:
+        return Operations(np.zeros((0, 2), np.int32), np.zeros(0, np.uint32), np.zeros(0))
     leader = cells.leader if in_cells else np.arange(cells.size)
     kinds, targets, sources, weights = found
     is_last = leader[targets] == leader[sources]

@@ -66,14 +66,14 @@ def _assist(mailbox: Any) -> int:
 
 
 @functools.cache
-def _compiled(function: Callable[..., int], *arguments: Any) -> Any:
+def _compiled(function: Callable[..., int], what: str, *arguments: Any) -> Any:
     sources = [Path(file).read_bytes() for file in (__file__, native.__file__)]
     signature = numba.int32(_WORDS, *arguments)
     return cached(
         function.__name__.lstrip("_"),
         sources,
         lambda cache: numba.cfunc(signature, cache=cache, **OPTIONS)(function),
-        "the sharing of a step",
+        what,
     )
 
 
@@ -85,8 +85,8 @@ class Helper:
 
     def __init__(self) -> None:
         self._mailbox = aligned_zeros(8).view(np.intp)
-        self._assist = _compiled(_assist).ctypes  # which releases the GIL
-        share = _compiled(_share, numba.intp, numba.intp, numba.intp)
+        self._assist = _compiled(_assist, "the helper thread").ctypes  # which releases the GIL
+        share = _compiled(_share, "the sharing of a step", numba.intp, numba.intp, numba.intp)
         self.sharing = Sharing(share.address, self._mailbox.ctypes.data)
         self.tasks_done = 0
         self._is_allowed = min(_thread_limit(), usable_cores()) > 1

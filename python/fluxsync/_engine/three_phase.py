@@ -56,6 +56,7 @@ class Cells:
             np.ascontiguousarray(np.c_[table, self.slot[table[:, 0]]], np.uint32)
             for table in (tiles, others)
         )
+        self.last_order = b"", np.arange(size)  # of elimination, after the pattern that it is for
         on_three_wires = (self.triples[:, 2] >= count)[:, None, None]
         self._forth = self._transform(np.where(on_three_wires, _PAIR, _CLARKE))[:, :count]
         self._back = self._transform(np.where(on_three_wires, _PAIR_BACK, _CLARKE_BACK))[:count]
