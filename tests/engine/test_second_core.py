@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fluxsync
-from fluxsync._engine import second_core
+from fluxsync._engine import factors, second_core
 from fluxsync.grid import Branch, Bus, Case, Generator, Load
 
 LARGE = 420  # sections, with more than 8,000 states
@@ -50,7 +50,8 @@ def shared():
     return disturbed(LARGE)
 
 
-def test_a_large_ring_behaves_as_a_small_one(shared):
+def test_a_large_ring_behaves_as_a_small_one(shared, monkeypatch):
+    monkeypatch.setattr(factors, "_MANY", 0)  # so that both leave the saliency out of the Jacobian
     small, no_helper = disturbed(5)
     assert no_helper is None
     assert shared[1] is not None
