@@ -15,7 +15,7 @@ _MIDDLE = 8
 
 def two_area() -> dict[str, Any]:
     """The keys of the built-in case."""
-    return tomllib.loads((files("fluxsync.grid") / "builtin/two-area.toml").read_text("utf-8"))
+    return tomllib.loads((files("fluxsync.io") / "builtin/two-area.toml").read_text("utf-8"))
 
 
 def chain(units: int, folder: Path) -> Path:
