@@ -5,6 +5,7 @@ import resource
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import fluxsync
@@ -17,10 +18,19 @@ def main(scenario: dict[str, Any], steps: int) -> dict[str, float]:
     simulation = fluxsync.Simulation(scenario, compiler="embedded")
     simulation.advance(_STEP)
     found = {"started": time.time(), "states": simulation._engine.state.x.size}
-    users = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
-    peak = max(resource.getrusage(who).ru_maxrss for who in users)
-    found["megabytes"] = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    found["megabytes"] = _peak()
     return found | (_costs(simulation, steps) if steps else {})
+
+
+def _peak() -> float:
+    """The megabytes of this process or its largest child."""
+    own, child = (
+        resource.getrusage(who).ru_maxrss
+        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    if sys.platform == "linux":  # where the figure for this process starts at its parent's
+        own = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+    return max(own, child) / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def _costs(simulation: fluxsync.Simulation, steps: int) -> dict[str, float]:
