@@ -231,6 +231,17 @@ def test_no_parameter_may_take_the_name_of_a_key_or_a_signal(tmp_path, converter
             load_scenario(converter(1, control=law, limiter="lbfc"))
 
 
+def test_a_parameter_keeps_a_name_that_became_a_key_after_the_first_release(tmp_path):
+    law = tmp_path / "law.py"
+    law.write_text(
+        "class Parameters:\n    hold_mvar: float = 1.0\n\n"
+        "def step(unit, p, x, dx):\n    unit.e = p.hold_mvar * unit.v\n"
+    )
+    units = {"wpg1": {"control": law, "hold_mvar": 0.5}}
+    unit = load_scenario({"case": "single-converter", "duration": 1, "units": units}).unit("wpg1")
+    assert unit.control_values["hold_mvar"] == 0.5 and not unit.holds_mvar
+
+
 @pytest.mark.parametrize(
     ("parts", "message"),
     [

@@ -12,7 +12,7 @@ from fluxsync.models._units import HELD_SIGNALS
 from fluxsync.scenarios import _controllers as controllers
 from fluxsync.scenarios._parameters import targets
 from fluxsync.scenarios._scopes import PERIOD, candidates, chooses
-from fluxsync.scenarios._unit_keys import InverterKeys
+from fluxsync.scenarios._unit_keys import HOLD_MVAR, InverterKeys
 
 
 def choosing_keys(slot: Slot) -> list[str]:
@@ -84,10 +84,11 @@ def _taken(kind: Kind, others: tuple[tuple[Slot, Block], ...]) -> Mapping[str, s
         if block.model is not UNDECLARED
     ]
     signals = [*HELD_SIGNALS, *kind.signal_names]
+    keys = {*InverterKeys.model_fields, *kind.settings} - {HOLD_MVAR}
     return {
         **{key.casefold(): f"a parameter of {b.name}" for b in blocks for key in b.flat.values()},
         **dict.fromkeys(signals, "a signal of the unit"),
-        **dict.fromkeys([*InverterKeys.model_fields, *kind.settings], "a key of the unit"),
+        **dict.fromkeys(keys, "a key of the unit"),
     }
 
 

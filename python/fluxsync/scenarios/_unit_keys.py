@@ -6,6 +6,9 @@ from pydantic import Field
 
 from fluxsync.scenarios._value_types import Number, Positive, Table, Word
 
+# This key is newer than release 0.1.0, so a law with a parameter of its name keeps the name.
+HOLD_MVAR = "hold_mvar"
+
 
 class UnitKeys(Table):
     """The keys of any unit: what it is, and its place in the power flow."""

@@ -22,7 +22,7 @@ from fluxsync.scenarios._parameters import block_values, checked, require_order,
 from fluxsync.scenarios._schema import ALL_UNITS
 from fluxsync.scenarios._scopes import PERIOD, all_slots, chooses, dotted, layered
 from fluxsync.scenarios._slots import can_sample, choosing_keys, default_block, slot_keys
-from fluxsync.scenarios._unit_keys import InverterKeys, UnitKeys
+from fluxsync.scenarios._unit_keys import HOLD_MVAR, InverterKeys, UnitKeys
 from fluxsync.scenarios._value_types import folded
 
 
@@ -115,8 +115,8 @@ def set_up_unit(
     where, of_case = f"units.{generator.name}", dotted(generator.settings)
     controllers.refuse_files(of_case, where)
     given = layered(of_case, shared, own)
-    keys = _structure(UnitKeys, given, where)
-    changes = keys.model_dump(exclude={"hold_mvar"}, exclude_none=True)
+    keys = _structure(UnitKeys, given | {HOLD_MVAR: None}, where)
+    changes = keys.model_dump(exclude_none=True)
     changes["in_service"] = changes.pop("connected", generator.in_service)
     generator = replace(generator, **changes)
     with error_context(where):
@@ -127,13 +127,17 @@ def set_up_unit(
     chosen = dict(slots.choices(kind, given, where))
     choices = {slot.alias or slot.scope: choice for slot, (_, choice) in chosen.items()}
     if kind.inverter:
-        keys = _structure(InverterKeys, given | choices, where)
+        keys = _structure(InverterKeys, given | choices | {HOLD_MVAR: None}, where)
         if keys.remanence is not None and generator.in_service:
             raise InputError(f"{where}: a unit with remanence starts dead; set connected = false.")
     choosing = {key for slot, (key, _) in chosen.items() if chooses(slot, key, given.get(key))}
     of_case, notes = _still_meant(of_case, chosen)
     given = layered(kind.tuning, of_case, *(each.keys for each in attached), shared, own)
     values = {key: value for key, value in given.items() if key not in choosing}
+    if HOLD_MVAR in given:
+        own_blocks = slots.filled(kind, chosen, ["always"], values, mentioned, folder, where)
+        if HOLD_MVAR not in targets(tuple(own_blocks)):
+            keys = _structure(type(keys), given | choices, where)
     no_range = generator.role == "pq" and generator.mvar_min == generator.mvar_max
     holding = no_range if keys.hold_mvar is None else keys.hold_mvar
     conditions = ["always", *["hold_mvar"] * holding, *["attached"] * bool(attached)]
