@@ -48,10 +48,6 @@ def kinds() -> dict[str, Kind]:
     return {name: kind for name, kind in device_kinds().items() if isinstance(kind, Kind)}
 
 
-def kind_names() -> list[str]:
-    return list(kinds())
-
-
 def device_kinds() -> dict[str, DeviceKind]:
     """All kinds of device: the units, and the parts of the network."""
     return {
