@@ -54,6 +54,7 @@ class Block:
     period: float  # s between its samples, or 0
     flat: Mapping[str, str] = field(default_factory=dict)  # parameters' keys without the scope
     files: tuple[Path, ...] = ()  # of a user's block: its own, then those it imports beside it
+    hosted: Any = None  # of a library or an FMU: how it joins its unit. It has no source.
 
     @classmethod
     def of(cls, module: ModuleType, name: str) -> "Block":
