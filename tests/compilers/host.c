@@ -3,7 +3,6 @@
  * Usage: host LIBRARY GUID STATES INDICATORS X U K N. The last four are the value references of a
  * state with a start value, an input, a parameter and a variable that cannot be set. A model with
  * one state is taken for that of test_standard.py, whose solution is known. */
-#include <dlfcn.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -11,6 +10,7 @@
 #include <string.h>
 
 #include "fmi2FunctionTypes.h"
+#include "loading.h"
 
 #define CALL(name, ...) ((fmi2##name##TYPE *)symbol("fmi2" #name))(__VA_ARGS__)
 #define CHECK(condition)                                                                           \
@@ -27,7 +27,7 @@ static int checks, failures, blocks, errors, events;
 static char message[1024];
 
 static void *symbol(const char *name) {
-    void *address = dlsym(library, name);
+    void *address = find_symbol(library, name);
     if (!address) printf("%s is missing\n", name), exit(1);
     return address;
 }
@@ -199,7 +199,7 @@ static void saved_states(void) {
 }
 
 int main(int count, char **arguments) {
-    if (count != 9 || !(library = dlopen(arguments[1], RTLD_NOW))) return 2;
+    if (count != 9 || !(library = open_library(arguments[1]))) return 2;
     guid = arguments[2];
     states = atoi(arguments[3]), indicators = atoi(arguments[4]);
     X = atoi(arguments[5]), U = atoi(arguments[6]), K = atoi(arguments[7]), N = atoi(arguments[8]);

@@ -2,7 +2,6 @@
 
 import shutil
 import subprocess
-import sys
 from math import exp
 from pathlib import Path
 from typing import NamedTuple
@@ -10,9 +9,10 @@ from typing import NamedTuple
 import fmpy
 import pytest
 from fmpy.build import build_platform_binary
+from hosts import EVERY_PLATFORM, build_host, run_host
 
 import fluxsync
-from fluxsync._compilers import toolchain
+from fluxsync._compilers import native, toolchain
 
 SOURCE = """
 model M
@@ -55,18 +55,19 @@ def decays(directory):
     return result["x"][-1] == pytest.approx(exp(-1))
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="the host uses dlopen")
-def test_an_independent_host_finds_the_standard_kept(exported, unzipped, tmp_path):
-    host, headers = tmp_path / "host", unzipped / "sources" / "fmi"
-    code = Path(__file__).with_name("host.c")
-    subprocess.run([*toolchain.find(), f"-I{headers}", code, "-o", host, "-ldl", "-lm"], check=True)
+@pytest.mark.parametrize("platform", EVERY_PLATFORM)
+def test_an_independent_host_finds_the_standard_kept(exported, unzipped, tmp_path, platform):
+    headers = [unzipped / "sources" / "fmi"]
+    host = build_host(platform, Path(__file__).with_name("host.c"), tmp_path, include=headers)
     description = fmpy.read_model_description(unzipped)
     references = {v.name: v.valueReference for v in description.modelVariables}
     numbers = [description.numberOfContinuousStates, description.numberOfEventIndicators]
     numbers += [references[name] for name in exported.for_host]
-    library = unzipped / toolchain.binary_path(exported.name)
-    command = [host, library, description.guid, *map(str, numbers)]
-    done = subprocess.run(command, capture_output=True, text=True)
+    library = unzipped / platform.binary_path(exported.name)
+    if not platform.is_host:
+        sources = sorted((unzipped / "sources").glob("*.c"))
+        native.shared_library(platform, library, sources, include=headers)
+    done = run_host(host, library, description.guid, *numbers)
     assert done.returncode == 0, done.stdout
     assert done.stdout.endswith(" 0 failures\n")
 

@@ -26,6 +26,14 @@ Compiler = Annotated[
         help="auto takes OpenModelica when it is installed.",
     ),
 ]
+Platform = Annotated[
+    str | None,
+    typer.Option(
+        "--platform",
+        metavar="linux64,win64",
+        help="The binaries to build. By default this machine's; others need ziglang.",
+    ),
+]
 StudyOut = Annotated[
     Path | None,
     typer.Option("--out", metavar="DIR", help="The folder for the tables and figures."),

@@ -14,7 +14,8 @@ from .._errors import BuildError
 from . import programs
 
 LABEL = "the C compiler"
-_ZIG = [sys.executable, "-m", "ziglang", "cc"]
+OLDEST_GLIBC = "2.17"  # on which an exported Linux binary loads
+ZIG = [sys.executable, "-m", "ziglang", "cc"]
 _APPLE_TOOLS = ("/Library/Developer/CommandLineTools/usr/bin/clang", "/Applications/Xcode.app")
 
 
@@ -26,21 +27,26 @@ def find() -> list[str] | None:
         path = shutil.which(name)
         if path and not _is_apple_placeholder(path):
             return [path]
-    return _ZIG if importlib.util.find_spec("ziglang") else None
+    return ZIG if importlib.util.find_spec("ziglang") else None
 
 
 def hint() -> str:
     """How to get a C compiler."""
     if chosen := os.environ.get("CC", "").strip():
         return f"CC is set to {chosen!r}, which is not a program. Correct it or unset it."
+    return f"No C compiler was found. Get one with: {zig_installation()}"
+
+
+def zig_installation() -> str:
+    """The command that installs ziglang beside fluxsync."""
     python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
-    return f"No C compiler was found. Get one with: {python} -m pip install ziglang"
+    return f"{python} -m pip install ziglang"
 
 
 def version(command: list[str] | None = None) -> str:
     """The first line that a compiler prints about itself. By default it is the one found."""
     command = _command(command)
-    if command == _ZIG:
+    if command == ZIG:
         return f"ziglang {importlib.metadata.version('ziglang')}"
     return programs.run(LABEL, [*command, "--version"]).strip().partition("\n")[0]
 
@@ -48,13 +54,13 @@ def version(command: list[str] | None = None) -> str:
 def identity(portable: bool, command: list[str] | None = None) -> str:
     """What tells a compiler, its flags and its target from others, without running it."""
     command = _command(command)
-    if command == _ZIG:
+    if command == ZIG:
         stamp = version(command)
     else:
         status = os.stat(command[0])
         stamp = f"{command} {status.st_size} {status.st_mtime_ns}"
     processor = "" if portable else _processor()
-    return repr((stamp, _flags(portable), binary_path(""), platform.machine(), processor))
+    return repr((stamp, flags(portable), binary_path(""), platform.machine(), processor))
 
 
 def portable_command(command: list[str] | None = None) -> list[str]:
@@ -77,7 +83,7 @@ def binary_path(identifier: str) -> str:
 def compile_objects(sources: Sequence[Path], headers: Path, portable: bool) -> list[Path]:
     """Compile `sources` side by side, the longest first, each into an object file beside it."""
     ordered = sorted(sources, key=lambda source: -source.stat().st_size)
-    command = [*_with_flags(portable), f"-I{headers}", "-c"]
+    command = [*with_flags(portable), f"-I{headers}", "-c"]
     programs.run_all(LABEL, [[*command, f"{c}", "-o", f"{c.with_suffix('.o')}"] for c in ordered])
     return [source.with_suffix(".o") for source in sources]
 
@@ -86,11 +92,12 @@ def link(objects: Sequence[Path], library: Path, portable: bool) -> None:
     """Make the shared `library`. By-products are left beside it."""
     library.parent.mkdir(parents=True, exist_ok=True)
     files = [*map(str, objects), "-o", str(library)]
-    programs.run(LABEL, [*_with_flags(portable), "-shared", *files, *_unless_windows("-lm")])
+    programs.run(LABEL, [*with_flags(portable), "-shared", *files, *_unless_windows("-lm")])
 
 
-def _with_flags(portable: bool) -> list[str]:
-    return [*(portable_command() if portable else _command()), *_flags(portable)]
+def with_flags(portable: bool) -> list[str]:
+    """The command that compiles and links for this machine's platform."""
+    return [*(portable_command() if portable else _command()), *flags(portable)]
 
 
 def _resolve(text: str) -> list[str] | None:
@@ -120,15 +127,15 @@ def _unless_windows(*flags: str) -> list[str]:
     return [] if sys.platform == "win32" else list(flags)
 
 
-def _flags(portable: bool) -> list[str]:
+def flags(portable: bool, for_windows: bool = sys.platform == "win32") -> list[str]:
     """Nothing here lets the compiler reorder arithmetic or assume that there is no NaN."""
-    flags = ["-std=c99", "-O2", "-g0", "-fno-math-errno", "-fno-trapping-math"]
-    flags += ["-DFMI2_OVERRIDE_FUNCTION_PREFIX"]
-    flags += _unless_windows("-fPIC", "-fvisibility=hidden")
+    common = ["-std=c99", "-O2", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+    common += ["-DFMI2_OVERRIDE_FUNCTION_PREFIX"]
+    common += [] if for_windows else ["-fPIC", "-fvisibility=hidden"]
     if portable:
-        return [*flags, "-ffp-contract=off"]
+        return [*common, "-ffp-contract=off"]
     is_x86 = platform.machine().lower() in ("x86_64", "amd64")
-    return [*flags, "-ffp-contract=fast", *(["-march=native"] if is_x86 else [])]
+    return [*common, "-ffp-contract=fast", *(["-march=native"] if is_x86 else [])]
 
 
 def _processor() -> str:

@@ -130,7 +130,7 @@ def test_a_failure_is_remembered_until_openmodelica_works_again(tmp_path, monkey
 def test_each_c_compiler_is_enough_without_cmake(compiler, tmp_path, monkeypatch):
     if compiler == "ziglang":
         pytest.importorskip("ziglang", reason="ziglang, of the extra cc, is not installed")
-        monkeypatch.setenv("CC", shlex.join(toolchain._ZIG))
+        monkeypatch.setenv("CC", shlex.join(toolchain.ZIG))
     else:
         monkeypatch.setenv("CC", shutil.which(compiler) or pytest.skip(f"{compiler} is missing"))
     script(tmp_path / "bin" / "cmake", "exit 127")
