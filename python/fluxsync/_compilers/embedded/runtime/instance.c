@@ -303,11 +303,14 @@ static inline const Request *to_set(Instance *m, const char *function,
 
 /* Move all values of a request by MOVE(place in the list, slot), a row at once where it is one. */
 #define EACH_SLOT(q, MOVE)                                                                         \
+    const size_t total = q->count;                                                                 \
     size_t i = 0;                                                                                  \
-    for (; i + LANES <= q->count; i += LANES)                                                      \
-        if (q->is_row[i / LANES] && sizeof *values == sizeof *m->r) MOVE##_ROW(i, q->slots[i]);    \
-        else for (size_t k = i; k < i + LANES; k++) MOVE(k, q->slots[k]);                          \
-    for (; i < q->count; i++) MOVE(i, q->slots[i])
+    for (; i + LANES <= total; i += LANES) {                                                       \
+        const int *at = q->slots + i;                                                              \
+        if (q->is_row[i / LANES] && sizeof *values == sizeof *m->r) MOVE##_ROW(i, at[0]);          \
+        else MOVE(i, at[0]), MOVE(i + 1, at[1]), MOVE(i + 2, at[2]), MOVE(i + 3, at[3]);           \
+    }                                                                                              \
+    for (; i < total; i++) MOVE(i, q->slots[i])
 #define GET(k, slot) values[k] = m->r[slot]
 #define SET(k, slot) m->r[slot] = is_boolean ? !!values[k] : values[k]
 #define GET_ROW(k, slot) memcpy(values + k, m->r + slot, LANES * sizeof *values)
