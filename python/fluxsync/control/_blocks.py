@@ -12,6 +12,7 @@ from typing import Any
 from fluxsync.control._model import Model
 from fluxsync.control._network import Branch, Bus, Load
 from fluxsync.control._reach import device_uses
+from fluxsync.control._timing import Timing
 from fluxsync.control._unit import NEWER_FIELDS, Unit
 
 DEVICES = (Unit, Branch, Load, Bus)
@@ -54,6 +55,7 @@ class Block:
     period: float  # s between its samples, or 0
     flat: Mapping[str, str] = field(default_factory=dict)  # parameters' keys without the scope
     files: tuple[Path, ...] = ()  # of a user's block: its own, then those it imports beside it
+    timing: Timing = field(default_factory=Timing)
     hosted: Any = None  # of a library or an FMU: how it joins its unit. It has no source.
 
     @classmethod
