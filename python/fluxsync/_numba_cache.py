@@ -11,6 +11,7 @@ from fluxsync._progress import stage
 
 _Compiled = TypeVar("_Compiled")
 _setting = threading.RLock()  # Numba has one cache folder for the whole process
+by_address: dict[int, Any] = {}  # each C function that has been compiled, for exports to find
 
 
 def cached(
@@ -25,10 +26,13 @@ def cached(
     text = f"Compiling {what or f'the {name}'} with Numba"
     try:
         with folder_for(name, contents) as is_new, stage(text) if is_new else nullcontext():
-            return compile(True)
+            compiled = compile(True)
     except OSError:  # a full disk only costs time
         with stage(text):
-            return compile(False)
+            compiled = compile(False)
+    if address := getattr(compiled, "address", 0):
+        by_address[address] = compiled
+    return compiled
 
 
 @contextmanager

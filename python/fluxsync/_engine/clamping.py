@@ -237,8 +237,9 @@ def _apply(task: Task, count: int) -> None:
         if is_ending and _capacitors_share(task, pole) < _UNRESOLVED:
             store(task.counters, kernel.DAMPED_STEPS, 1)
         _put(clamps, pole, THETA, 0.0)
+    reach = 0.0 if load(task.counters, kernel.DAMPED_STEPS) else 0.5  # as the loop would predict
     for k in range(task.x.size):
-        store(task.work, k, load(task.x, k) + 0.5 * load(task.change, k))
+        store(task.work, k, load(task.x, k) + reach * load(task.change, k))
 
 
 def clamped_step(data: Any, _: int) -> int:

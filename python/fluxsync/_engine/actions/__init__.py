@@ -1,6 +1,6 @@
 """What each kind of event does.
 
-An action is a generator that runs up to each `yield` at its event's time, and goes on at the
+An action gives a generator that runs up to each `yield` at its event's time, and goes on at the
 time that it yields. Making one checks its event against the plant, before anything compiles.
 """
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from fluxsync._engine.actions.event_context import Action, EventContext, Log, action, in_vain
+from fluxsync._engine.actions.orders import Put, Say
 from fluxsync._engine.actions.short_circuit import short_circuit
 from fluxsync._engine.signal_access import SignalAccess
 from fluxsync._errors import InputError
@@ -28,15 +29,17 @@ def _blocking(event: events.Blocking, context: EventContext) -> Action:
             f"For the waveform of a blocked bridge, set step = {_FINE_STEP:g}.",
         )
 
+    line = f"{unit.name} is {event.kind}ed"
+
     def act(access: SignalAccess, log: Log) -> Iterator[float]:
         if bool(access.get(signal)) == blocks:
             access.note(in_vain(event, f"{unit.name} is {'already' if blocks else 'not'} blocked"))
         else:
-            log(f"{unit.name} is {event.kind}ed")
+            log(line)
             access.set(signal, float(blocks))
         yield from ()
 
-    return act
+    return Action(act, [Say(line), Put(signal, float(blocks), only_if_new=True)])
 
 
 def faulted_unit(event: events.Fault, context: EventContext) -> UnitSetup | None:
@@ -51,7 +54,7 @@ def filter_fault(event: events.Fault, unit: UnitSetup, context: EventContext) ->
     if len(event.phases) == 1:
         reason = f"{place} has no path to ground, so a fault on one phase draws no current"
         context.notes.append(in_vain(event, reason))
-        return lambda access, log: iter(())
+        return Action(lambda access, log: iter(()), [])
     for other in context.setup.scenario.events:
         if isinstance(other, events.Fault) and other is not event and len(other.phases) > 1:
             is_on = other.time <= event.time <= other.time + other.duration

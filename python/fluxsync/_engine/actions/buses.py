@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from fluxsync._assembly.cuts import place_of
 from fluxsync._engine.actions import bridges
 from fluxsync._engine.actions.event_context import Action, EventContext, Log, action, in_vain
+from fluxsync._engine.actions.orders import Add, Say
 from fluxsync._engine.actions.ramps import over, ramp_steps
 from fluxsync._engine.actions.short_circuit import short_circuit
 from fluxsync._engine.signal_access import SignalAccess
@@ -27,11 +28,12 @@ def _load(event: events.LoadChange, context: EventContext) -> Action:
             raise InputError(f"{name} would fall to {left:g}; a load cannot be negative.")
     if not any(changes.values()):
         context.notes.append(in_vain(event, "it gives no 'mw' and no 'mvar'"))
+    scale, powers = context.power_scale, {"MW": event.mw, "Mvar": event.mvar}
+    sizes = (f"{mega * scale.factor:+g} {scale.unit(each)}" for each, mega in powers.items())
+    line = f"bus {event.bus} load {', '.join(sizes)}{over(event.ramp)}"
 
     def act(access: SignalAccess, log: Log) -> Iterator[float]:
-        scale, powers = context.power_scale, {"MW": event.mw, "Mvar": event.mvar}
-        sizes = (f"{mega * scale.factor:+g} {scale.unit(each)}" for each, mega in powers.items())
-        log(f"bus {event.bus} load {', '.join(sizes)}{over(event.ramp)}")
+        log(line)
         done = 0.0
         for time, share in ramp_steps(event.time, event.ramp):
             yield time
@@ -42,7 +44,7 @@ def _load(event: events.LoadChange, context: EventContext) -> Action:
                     access.set(name, value, gradual=event.ramp > 0)
             done = share
 
-    return act
+    return Action(act, [Say(line), Add(changes, event.ramp)])
 
 
 def _lowest_total(changes: Sequence[events.LoadChange], key: str) -> float:

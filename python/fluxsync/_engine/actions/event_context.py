@@ -1,11 +1,12 @@
 """What an event is checked against, and the form of an action."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, singledispatch
 from typing import TypeVar
 
 from fluxsync._assembly.model import Component, Plant
+from fluxsync._engine.actions.orders import Order, Put, Say, Switch, Wait
 from fluxsync._engine.signal_access import SignalAccess
 from fluxsync._engine.signals import SignalTable
 from fluxsync._errors import InputError, unknown
@@ -18,8 +19,36 @@ RAMP_STEP = 1e-3  # s; ramps and relays act this often
 SAME_TIME = 1e-9  # s
 
 Log = Callable[[str], None]
-Action = Callable[[SignalAccess, Log], Iterator[float]]
 Kind = TypeVar("Kind", bound=events.Timed)
+
+
+@dataclass(frozen=True)
+class Action:
+    """An event's course: as a generator for a run, with its notes, and as orders for an export."""
+
+    run: Callable[[SignalAccess, Log], Iterator[float]]
+    orders: Sequence[Order]
+
+    def __call__(self, access: SignalAccess, log: Log) -> Iterator[float]:
+        return self.run(access, log)
+
+
+def following(*orders: Say | Wait | Switch | Put) -> Action:
+    """The action that follows plain orders, and has nothing to note."""
+
+    def act(access: SignalAccess, log: Log) -> Iterator[float]:
+        for order in orders:
+            match order:
+                case Say(text):
+                    log(text)
+                case Wait(time):
+                    yield time
+                case Switch(inputs):
+                    access.engine.switch(inputs)
+                case Put(signal, value, is_relative):
+                    access.set(signal, access.get(signal) + value if is_relative else value)
+
+    return Action(act, orders)
 
 
 @dataclass(frozen=True)

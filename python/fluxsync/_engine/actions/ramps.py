@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from fluxsync._engine.actions.event_context import RAMP_STEP, Action, EventContext, Log, in_vain
+from fluxsync._engine.actions.orders import Approach, Say
 from fluxsync._engine.signal_access import SignalAccess
 from fluxsync.scenarios import _events as events
 
@@ -57,7 +58,7 @@ def move(
         log(text + over(ramp))
         yield from approach(access, context, event, targets, ramp)
 
-    return act
+    return Action(act, [Say(text + over(ramp)), Approach(targets, ramp)])
 
 
 def _shown(context: EventContext, name: str, value: float) -> str:

@@ -8,8 +8,10 @@ from fluxsync._engine.actions.event_context import (
     EventContext,
     Log,
     action,
+    following,
     in_vain,
 )
+from fluxsync._engine.actions.orders import Approach, Put, Say, Wait
 from fluxsync._engine.actions.ramps import approach, move
 from fluxsync._engine.signal_access import SignalAccess
 from fluxsync._errors import InputError
@@ -23,25 +25,23 @@ def _phase_jump(event: events.PhaseJump, context: EventContext) -> Action:
     unit = _source(event, context)
     if event.degrees % 360 == 0:
         context.notes.append(in_vain(event, f"{event.degrees:g} degrees leave the phase as it is"))
-
-    def act(access: SignalAccess, log: Log) -> Iterator[float]:
-        log(f"{unit} jumps {event.degrees:+g} degrees")
-        access.set(f"{unit}.shift", access.get(f"{unit}.shift") + event.degrees)
-        yield from ()
-
-    return act
+    return following(
+        Say(f"{unit} jumps {event.degrees:+g} degrees"),
+        Put(f"{unit}.shift", event.degrees, is_relative=True),
+    )
 
 
 @action.register
 def _frequency_ramp(event: events.FrequencyRamp, context: EventContext) -> Action:
     name = f"{_source(event, context)}.frequency"
+    line = f"{name} to {event.hz:g} Hz at {event.rate:g} Hz/s"
 
     def act(access: SignalAccess, log: Log) -> Iterator[float]:
-        log(f"{name} to {event.hz:g} Hz at {event.rate:g} Hz/s")
+        log(line)
         ramp = abs(event.hz - access.get(name)) / event.rate
         yield from approach(access, context, event, {name: event.hz}, ramp)
 
-    return act
+    return Action(act, [Say(line), Approach({name: event.hz}, rate=event.rate)])
 
 
 @action.register
@@ -52,18 +52,18 @@ def _voltage_sag(event: events.VoltageSag, context: EventContext) -> Action:
     if any(event.time <= time < end - SAME_TIME for time in others):
         raise InputError(f"another sag of {event.unit} begins before this one ends at {end:g} s.")
     followed = any(abs(time - end) <= SAME_TIME for time in others)
+    sag = following(
+        Say(f"{name} to {event.voltage:g} for {event.duration:g} s"),
+        Put(name, event.voltage),
+        *(() if followed else (Wait(end), Say(f"{name} back to 1"), Put(name, 1.0))),
+    )
 
     def act(access: SignalAccess, log: Log) -> Iterator[float]:
-        log(f"{name} to {event.voltage:g} for {event.duration:g} s")
         if access.get(name) == event.voltage == 1:
             access.note(in_vain(event, "a voltage of 1 is the source's own"))
-        access.set(name, event.voltage)
-        if not followed:
-            yield end
-            log(f"{name} back to 1")
-            access.set(name, 1.0)
+        yield from sag(access, log)
 
-    return act
+    return Action(act, sag.orders)
 
 
 @action.register

@@ -15,6 +15,7 @@ from fluxsync._engine.actions.event_context import (
     action,
     in_vain,
 )
+from fluxsync._engine.actions.orders import Say, Switch, Synchronise
 from fluxsync._engine.signal_access import SignalAccess
 from fluxsync._errors import InputError
 from fluxsync.control._frames import space_vector
@@ -23,9 +24,9 @@ from fluxsync.grid._messages import branch_name
 from fluxsync.scenarios import _events as events
 
 WATCH = 0.1  # s over which the slip is measured; the watch begins this long before the event
-_SHORTEST_WATCH = 0.02  # s; over less, ripple would pass for slip
+SHORTEST_WATCH = 0.02  # s; over less, ripple would pass for slip
 _SLIP = 0.2  # Hz, where the event names none
-_DEAD = 0.1  # pu; below this voltage a side has nothing to fall out of step with
+DEAD = 0.1  # pu; below this voltage a side has nothing to fall out of step with
 
 
 @dataclass(frozen=True)
@@ -47,9 +48,9 @@ class Breaker:
         """Those that the event sets."""
         return self.chosen or (self.signal,)
 
-    def set(self, access: SignalAccess, closed: bool) -> None:
+    def close(self, access: SignalAccess) -> None:
         variables = (access.table.find(signal).variable for signal in self.signals)
-        access.engine.switch(dict.fromkeys(variables, float(closed)))
+        access.engine.switch(dict.fromkeys(variables, 1.0))
 
     def makes_a_tie(self, access: SignalAccess) -> bool:
         """Whether closing the event's poles joins two sides that no phase joins yet."""
@@ -70,7 +71,7 @@ class Breaker:
             space_vector(*access.engine.read(*(f"{name}[{k}]" for k in (1, 2, 3))))
             for name in (self.near, self.far)
         )
-        if min(abs(near), abs(far)) < _DEAD:
+        if min(abs(near), abs(far)) < DEAD:
             return None
         return math.degrees(cmath.phase(near / far / self.lead))
 
@@ -78,27 +79,27 @@ class Breaker:
 @action.register
 def _trip(event: events.Trip, context: EventContext) -> Action:
     breaker = _breaker(event, context)
+    line = f"{breaker.label} trips"
+    opened = {context.signals.find(signal).variable: 0.0 for signal in breaker.signals}
 
     def act(access: SignalAccess, log: Log) -> Iterator[float]:
-        log(f"{breaker.label} trips")
+        log(line)
         last = (context.in_charge.get(signal) for signal in breaker.signals)
         awaited = any(isinstance(other, events.Connect) for other in last)
         if not any(map(access.get, breaker.signals)) and not awaited:
             access.note(in_vain(event, f"the breaker of {breaker.label} is open already"))
         context.in_charge.update(dict.fromkeys(breaker.signals, event))
-        breaker.set(access, False)
+        access.engine.switch(opened)
         yield from ()
 
-    return act
+    return Action(act, [Say(line), Switch(opened, takes=breaker.signals)])
 
 
 class SynchroCheck:
     """Follows the angle across a breaker, and from its recent course the slip."""
 
-    def __init__(self, breaker: Breaker, event: events.Connect) -> None:
-        self._breaker = breaker
-        self._within = event.within or breaker.within
-        self._most_slip = event.slip or (_SLIP if self._within < 180 else math.inf)
+    def __init__(self, breaker: Breaker, within: float, most_slip: float) -> None:
+        self._breaker, self._within, self._most_slip = breaker, within, most_slip
         self._course: deque[tuple[float, float]] = deque(maxlen=round(WATCH / RAMP_STEP) + 1)
         self._angle = self._slip = 0.0
 
@@ -112,7 +113,7 @@ class SynchroCheck:
         last = self._course[-1][1] if self._course else angle
         self._course.append((now, last + math.remainder(angle - last, 360)))
         then, earlier = self._course[0]
-        if now - then >= _SHORTEST_WATCH:
+        if now - then >= SHORTEST_WATCH:
             self._slip = (self._course[-1][1] - earlier) / 360 / (now - then)
         return abs(angle) <= self._within and abs(self._slip) <= self._most_slip
 
@@ -124,9 +125,11 @@ class SynchroCheck:
 def _connect(event: events.Connect, context: EventContext) -> Action:
     breaker = _breaker(event, context)
     last_step = context.setup.scenario.duration - context.setup.step
+    within = event.within or breaker.within
+    most_slip = event.slip or (_SLIP if within < 180 else math.inf)
 
     def act(access: SignalAccess, log: Log) -> Iterator[float]:
-        check, engine = SynchroCheck(breaker, event), access.engine
+        check, engine = SynchroCheck(breaker, within, most_slip), access.engine
         pause = max(RAMP_STEP, engine.h)
         while engine.time + 1.5 * pause < event.time:
             check.permits(access)
@@ -151,9 +154,11 @@ def _connect(event: events.Connect, context: EventContext) -> Action:
                 log(f"{breaker.label} stops waiting, as a later event has its breaker")
                 return
         log(f"{breaker.label} connects at {check}")
-        breaker.set(access, True)
+        breaker.close(access)
 
-    return act
+    names = breaker.label, breaker.signal, breaker.signals, breaker.poles
+    sides = breaker.near, breaker.far, breaker.lead
+    return Action(act, [Synchronise(*names, *sides, within, most_slip)])
 
 
 def _breaker(event: events.Switching, context: EventContext) -> Breaker:
