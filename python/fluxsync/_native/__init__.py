@@ -1,0 +1,1 @@
+"""Functions that Numba compiles, as object files that run without Python on any machine."""
