@@ -37,13 +37,15 @@ def test_it_runs_once_a_period_and_its_states_advance_once(write, single, interp
     assert not [note for note in result.metadata["notes"] if "sample period" in note]
 
 
-def test_a_period_of_no_whole_steps_keeps_its_mean_and_gets_a_note(write, single):
-    result = counted(write, single, sample_period=1.2e-4)
-    starts = np.unique(result["bus2.c.at"])[1:] - STEP / 2
-    wanted = 1.2e-4 * np.arange(1, starts.size + 1)
-    assert starts.size == 166 and abs(starts - wanted).max() == pytest.approx(0.4 * STEP)
-    (note,) = (note for note in result.metadata["notes"] if "sample period" in note)
-    assert "bus2.c, 0.00012 s, is 2.4 steps" in note and "step = 4e-05 would" in note
+def test_a_period_of_no_whole_steps_samples_at_its_exact_instants(write, single):
+    source = COUNTER.replace("period: float", "period: float\n    v: complex")
+    source = source.replace("x.count += 1", "x.count += 1; x.v = device.v")
+    blocks = {"c": {"model": write(source), "bus": 2, "sample_period": 1.2e-4}}
+    result = simulate(single(0.02, blocks=blocks, signals=["bus2.c.*"]), interpreted=True)
+    at, v = result["bus2.c.at"], result["bus2.c.v.real"] + 1j * result["bus2.c.v.imag"]
+    assert np.unique(at) == pytest.approx(1.2e-4 * np.arange(167), abs=1e-15)
+    # At the nearest step, the wave would be up to 7.5e-3 rad off. A straight line is (w h)^2 off.
+    assert abs(v * np.exp(-120j * np.pi * at) - v[0]).max() < 2 * (120 * np.pi * STEP) ** 2
 
 
 def test_a_period_of_zero_makes_it_continuous(write, single):
@@ -52,10 +54,10 @@ def test_a_period_of_zero_makes_it_continuous(write, single):
     assert result["bus2.c.level"][-1] == pytest.approx(np.exp(-100 * (0.02 + STEP / 2)), rel=1e-4)
 
 
-def test_a_period_below_the_step_is_refused(write, single):
+def test_a_period_below_a_given_step_is_refused(write, single):
     blocks = {"c": {"model": write(COUNTER), "bus": 2, "sample_period": 2e-5}}
     with pytest.raises(fluxsync.InputError, match=r"sample period of bus2.c. Set step = 2e-05"):
-        load_scenario(single(1, blocks=blocks))
+        load_scenario(single(1, blocks=blocks) | {"step": STEP})
 
 
 def test_outputs_are_held_although_a_later_block_changes_them(write, single):

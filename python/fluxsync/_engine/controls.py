@@ -1,7 +1,7 @@
 """The blocks of all devices, laid out in one array that the compiled loop works on."""
 
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,14 +10,13 @@ import numpy as np
 from fluxsync._engine import scheduler, user_errors
 from fluxsync._engine.entry_points import InterpretedEntry, compiled_entry
 from fluxsync._engine.records import LANES, aligned_zeros
-from fluxsync._engine.sampling import Sampler
+from fluxsync._engine.sample_groups import Samplers
 from fluxsync._engine.start_notes import StartNotes, note_short_times
 from fluxsync._engine.tiling import Placed, Tiling
+from fluxsync._engine.wiring import Wire
 from fluxsync._errors import InputError
 from fluxsync.scenarios._devices import Device
 from fluxsync.scenarios._units import UnitSetup
-
-_SET_POINTS = ("p_ref", "q_ref", "v_ref", "q_order")
 
 
 class ControlSystem:
@@ -25,7 +24,7 @@ class ControlSystem:
 
     def __init__(self, devices: Sequence[Device], spare: int, reserve: int = 0) -> None:
         self.devices = {device.name: device for device in devices}
-        tiling = Tiling(devices)
+        self._tiling = tiling = Tiling(devices)
         self.layouts, self.bases, self.own = tiling.layouts, tiling.bases, tiling.own
         self.placed = [placed for chain in self.own.values() for placed in chain]
         self._rows = tiling.rows
@@ -37,7 +36,7 @@ class ControlSystem:
         self.alarm = np.zeros(1)
         self.notes = StartNotes()
         self._entries: list[Any] = []
-        self._samplers: dict[int, Sampler] = {}  # by row
+        self.samplers: Samplers | None = None  # from `start` on
         self._failure = np.zeros(2, np.int64)
         self._fill()
 
@@ -78,47 +77,40 @@ class ControlSystem:
             placed.states.view(self.memory, placed.dx),
         )
 
-    def start(self, step: float) -> None:
+    def start(
+        self, step: float, wires: Mapping[str, list[Wire]], readings: Mapping[int, float]
+    ) -> None:
         """Put every block in its steady state, then move the states to the first midpoint.
 
-        The `step` that finds the first outputs is the first sample of a sampled block.
+        The `step` that finds the first outputs is the first sample of a sampled block. `wires` are
+        those of each device, and `readings` the plant's own values of their slots at time zero.
         """
+        self.samplers = samplers = Samplers(self._tiling, self.memory, step, wires)
         for placed in self.placed:
             block, device = placed.block, placed.device
             noting = self.notes.of(f"the {block.scope} {block.name}", device.name)
             with noting, self._starting(placed, step) as records:
                 note_short_times(block, records[1])
+                samplers.before_start(placed, records[0])
                 if block.start:
                     block.start(*records[:3])
-        first_outputs: dict[int, np.ndarray] = {}
+        for name in samplers.dead_units():  # A whole sample must not act on the steady aim.
+            slots = [self.slot(name, wire.field) for wire in wires[name] if not wire.is_input]
+            self.memory[slots] = [readings[slot] for slot in slots]
         for placed in self.placed:
             with self._starting(placed, step) as records:
+                samplers.before_first_step(placed, records[0])
                 answer: object = placed.block.step(*records)
             if answer is not None:
                 raise InputError(
                     f"{placed.block.files[0]}: step returns {answer!r}, which nothing reads. "
                     "Give outputs as fields, as in `unit.e = ...`, and the rates as fields of `dx`."
                 )
-            if period := placed.block.period:
-                states, rates = (placed.states.slots(at) for at in (placed.x, placed.dx))
-                self.memory[states] += period * self.memory[rates]
-                self.memory[rates] = 0
-                first_outputs[id(placed)] = self.memory[self._held(placed)]
+            samplers.after_first_step(placed)
         self.states += step / 2 * self.rates
         self.last_rates[:] = self.rates
         self.rates[:] = 0
-        for number, row in enumerate(self._rows):
-            if (first := row[0]).block.period:
-                lane = first.x % LANES
-                self._samplers[number] = Sampler(
-                    self.memory,
-                    (first.block.period, step),
-                    self.slot(first.device.name, "time"),
-                    (first.x - lane, first.dx - lane, first.states.room(lane + len(row))),
-                    [self.slot(placed.device.name, "step") for placed in row],
-                    [slot for placed in row for slot in self._held(placed)],
-                    [value for placed in row for value in first_outputs[id(placed)]],
-                )
+        samplers.lay_out()
 
     @contextmanager
     def _starting(self, placed: Placed, step: float) -> Iterator[tuple[Any, ...]]:
@@ -127,15 +119,6 @@ class ControlSystem:
         with user_errors.starting(placed.block, placed.device.name):
             yield records
         records[0].step = step
-
-    def _held(self, placed: Placed) -> list[int]:
-        """The outputs that a sampled block holds. Those that events set keep their own values."""
-        layout, base = self.layouts[placed.device.name], self.bases[placed.device.name]
-        settable = {*_SET_POINTS, *(s.name for s in placed.device.kind.signals if s.accepts)}
-        held = placed.block.outputs - settable
-        return [
-            int(s) for s, name in zip(layout.slots(base), layout.names, strict=True) if name in held
-        ]
 
     def for_loop(
         self, interpreted: bool, last_rows: Sequence[list[int]] = ()
@@ -146,7 +129,7 @@ class ControlSystem:
         for number, (entry, row) in enumerate(zip(self._entries, self._rows, strict=True)):
             starts = self.bases[row[0].device.name], row[0].p, row[0].x, row[0].dx
             call = [entry.address, *(origin + 8 * start for start in starts), len(row)]
-            table.append(self._samplers[number].row(call) if number in self._samplers else call)
+            table.append(self.samplers.standing_in(number, call) if self.samplers else call)
         times = (self.slot(name, "time") for name, chain in self.own.items() if chain)
         clocks = sorted({slot - slot % LANES for slot in times})
         return scheduler.Controls(

@@ -184,9 +184,8 @@ class Engine:
 
     def _start_controls(self, setup: Setup, plant: Plant, shared: Sequence[str]) -> None:
         fmu, controls, memory = self.fmu, self.controls, self.controls.memory
-        joined = [
-            (device.name, wire) for device in setup.devices for wire in wires(device, plant, fmu)
-        ]
+        by_device = {device.name: list(wires(device, plant, fmu)) for device in setup.devices}
+        joined = [(name, wire) for name, own in by_device.items() for wire in own]
         self.driven |= {wire.variable: name for name, wire in joined if wire.is_input}
         measured = [(controls.slot(name, w.field), w) for name, w in joined if not w.is_input]
         commanded = [(controls.slot(name, w.field), w) for name, w in joined if w.is_input]
@@ -198,6 +197,7 @@ class Engine:
         readings = fmu.get(*(wire.variable for _, wire in measured))
         for (slot, wire), reading in zip(measured, readings, strict=True):
             memory[slot] = 1 / wire.base * reading
+        at_zero = {slot: float(memory[slot]) for slot, _ in measured}
         nominal = {"step": self.h, "omega": 2 * math.pi * plant.frequency}
         nominal |= {"frequency": plant.frequency, "breaker": 1.0}
         for device in setup.devices:
@@ -212,7 +212,7 @@ class Engine:
                     )
             except StartError as error:
                 raise InputError(f"{unit.name} {error}") from None
-        controls.start(self.h)
+        controls.start(self.h, by_device, at_zero)
         fmu.set({wire.variable: wire.base * memory[slot] for slot, wire in commanded})
 
     def _start_extrapolation(self) -> None:

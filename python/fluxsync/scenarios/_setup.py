@@ -17,7 +17,7 @@ from fluxsync.scenarios._layout import Demands, lay_out
 from fluxsync.scenarios._lines import with_line_models
 from fluxsync.scenarios._loads import changed_loads, unused_load_keys, with_later_loads
 from fluxsync.scenarios._planning_defaults import with_planning_defaults
-from fluxsync.scenarios._sampling import sampling_notes
+from fluxsync.scenarios._sampling import fitting_step, sampling_notes
 from fluxsync.scenarios._schema import ALL_UNITS, Scenario
 from fluxsync.scenarios._swap import Swapped, swapped
 from fluxsync.scenarios._units import UnitSetup, built_in_keys, set_up_unit
@@ -76,8 +76,8 @@ def set_up(scenario: Scenario, label: str, folder: Path, notes: list[str]) -> Se
             units = _units(scenario, swap, folder, attached, faulted)
         network = tuple(network_devices(attached, case, layout, notes))
         units = tuple(u if u.name in layout.step_ups else u.behind_added_step_up() for u in units)
-        step = _step(scenario, units, case)
-        notes += sampling_notes((*units, *network), step)
+        step = _step(scenario, (*units, *network), case, notes)
+        notes += sampling_notes((*units, *network), step, case.frequency)
     notes += [*swap.notes, *unused_settings(scenario, units, swap.keys)]
     notes += unused_load_keys(scenario, case)
     late = [event for event in scenario.events if event.time > scenario.duration]
@@ -152,16 +152,19 @@ def _units(
     return units
 
 
-def _step(scenario: Scenario, units: tuple[UnitSetup, ...], case: Case) -> float:
+def _step(scenario: Scenario, devices: Sequence[Device], case: Case, notes: list[str]) -> float:
     carriers = [
-        unit.value(block, "carrier_hz")
-        for unit in units
-        for block in unit.blocks
+        device.value(block, "carrier_hz")
+        for device in devices
+        for block in device.blocks
         if block.scope == "modulator" and "carrier_hz" in block.parameters
     ]
     has_waves = any(branch.model == "wave" for branch in case.branches)
     unswitched = WAVE_STEP if has_waves else AVERAGED_STEP
-    step = scenario.step or (SWITCHED_STEP if carriers else unswitched)
+    usual = SWITCHED_STEP if carriers else unswitched
+    step = scenario.step or fitting_step(devices, usual)
+    if not scenario.step and step != usual:
+        notes.append(f"The step is {step:g} s, not {usual:g} s, to suit the sample rates.")
     if carriers and step * max(carriers) * MIN_STEPS_PER_CARRIER > 1:
         raise InputError(
             f"step: {step:g} s is too long for a {max(carriers):g} Hz carrier, which needs "

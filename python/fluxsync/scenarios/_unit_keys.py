@@ -11,6 +11,8 @@ HOLD_MVAR = "hold_mvar"
 # So are these. A law may have them as parameters too, and the key then sets both.
 NEWER_KEYS = frozenset({"field_max", "field_cut_out"})
 NEWER_KEYS |= {"overspeed_at", "overspeed_vdc", "overspeed_kp", "overspeed_droop"}
+# A law or limiter with a parameter of one of these names keeps the key to itself.
+NEWER_KEYS |= {"sample_hz", "sample_delay"}
 
 
 class UnitKeys(Table):
@@ -33,3 +35,10 @@ class InverterKeys(UnitKeys):
     model: str
     remanence: Annotated[list[Number], Field(min_length=3, max_length=3)] | None = None
     keep_zero_sequence: bool = False
+
+
+class SamplingKeys(Table):
+    """The keys that make an inverter's law and limiter a sampled controller."""
+
+    sample_hz: Annotated[Number, Field(ge=1e-3, le=1e7)] | None = None
+    sample_delay: Annotated[Number, Field(ge=0, le=1000, multiple_of=1)] = 0  # whole samples

@@ -22,10 +22,11 @@ from fluxsync.scenarios._detail import DETAILED, detailed_keys, needs_detail
 from fluxsync.scenarios._devices import Device
 from fluxsync.scenarios._kilo_keys import in_mega_units
 from fluxsync.scenarios._parameters import block_values, targets
+from fluxsync.scenarios._sampling import in_place_of, sampling_keys, with_timing
 from fluxsync.scenarios._schema import ALL_UNITS
 from fluxsync.scenarios._scopes import PERIOD, all_slots, chooses, dotted, layered
 from fluxsync.scenarios._slots import can_sample, choosing_keys, default_block, slot_keys
-from fluxsync.scenarios._unit_keys import HOLD_MVAR, InverterKeys, UnitKeys
+from fluxsync.scenarios._unit_keys import HOLD_MVAR, InverterKeys, SamplingKeys, UnitKeys
 from fluxsync.scenarios._value_types import folded
 
 
@@ -40,6 +41,7 @@ class UnitSetup(Device):
     choices: Mapping[str, str]  # for each key that chooses a block, a name or a file's path
     case_settings: Mapping[str, Any]  # but for those of a block that the scenario replaces
     notes: Sequence[str]  # on its blocks
+    sampling: Mapping[str, Any]  # the given keys that time its blocks
 
     @property
     def inverter(self) -> InverterKeys | None:
@@ -58,7 +60,8 @@ class UnitSetup(Device):
     def averaged(self) -> "UnitSetup":
         """The same unit with duties in place of switching."""
         smooth = {s.scope: slots.smooth_block(s) for s in self.kind.slots if s.smooth}
-        return replace(self, blocks=tuple(smooth.get(block.scope, block) for block in self.blocks))
+        blocks = (in_place_of(smooth[b.scope], b) if b.scope in smooth else b for b in self.blocks)
+        return replace(self, blocks=tuple(blocks))
 
     def behind_added_step_up(self) -> "UnitSetup":
         """The same inverter, with its reactive set-point on the grid side of its transformer."""
@@ -87,9 +90,7 @@ class UnitSetup(Device):
                 or (slot.follows and self.block(slot.follows[0]))
             ):
                 keys[key] = self.choices[key]
-        for block in self.blocks:
-            if block.period != block.model.sample_period:
-                keys[f"{block.scope}.{PERIOD}"] = block.period
+        keys |= self.sampling
         for key, value in self.control_values.items():
             if key in keys:  # `governor` cannot both choose a block and switch it off
                 keys |= {f"{b.scope}.{name}": value for b, name in targets(self.blocks)[key]}
@@ -149,6 +150,10 @@ def set_up_unit(
         kind = kind.fullest
         in_slots = slots.filled(kind, chosen, conditions, values, mentioned, folder, where)
         blocks = with_attached(in_slots, attached, values, where)
+    sampling = sampling_keys(blocks, values)
+    if kind.inverter:
+        blocks, on_timing = with_timing(blocks, sampling, where)
+        notes += on_timing
     with error_context(where):
         notes += misfits(blocks, kind, generator.kind)
     setup = UnitSetup(
@@ -162,6 +167,7 @@ def set_up_unit(
         choices=choices,
         case_settings=of_case,
         notes=notes,
+        sampling=sampling,
     )
     as_in_case = not {"kind", *choosing} & {*shared, *own}
     _check_spelling([*own, *(of_case if as_in_case else ())], setup, where)
@@ -214,7 +220,8 @@ def _check_spelling(keys: Sequence[str], unit: UnitSetup, where: str) -> None:
 def built_in_keys() -> frozenset[str]:
     """The keys that some built-in kind or block takes. On another unit they earn a note."""
     settings = ({*kind.settings, *detailed_keys(kind)} for kind in catalogue.kinds().values())
-    return frozenset(InverterKeys.model_fields).union(*settings, *map(slot_keys, all_slots()))
+    own = frozenset({*InverterKeys.model_fields, *SamplingKeys.model_fields})
+    return own.union(*settings, *map(slot_keys, all_slots()))
 
 
 def _structure(table: type[Any], given: Mapping[str, Any], where: str) -> Any:
@@ -227,6 +234,7 @@ def _accepted(kind: Kind, blocks: tuple[Block, ...]) -> Collection[str]:
     return dict.fromkeys(
         [
             *(InverterKeys if kind.inverter else UnitKeys).model_fields,
+            *(SamplingKeys.model_fields if kind.inverter else ()),
             *(key for slot in kind.slots for key in choosing_keys(slot)),
             *targets(blocks),
             *targets(tuple(default_block(slot) for slot in kind.slots if slot.when == "given")),

@@ -13,7 +13,7 @@ from fluxsync.control import Model, Positive, Unit
 
 from .averaged import duties
 
-_NO_FLANK = -2.0  # earlier than any step
+NO_FLANK = -2.0  # earlier than any step
 _TINY = 1e-100  # keeps a share defined where the duty lies on the carrier
 
 
@@ -65,13 +65,13 @@ def on_share(
 
 def start(unit: Unit, p: Memory, x: States) -> None:
     x.duty_a, x.duty_b, x.duty_c = duties(unit)
-    p.edge_a = p.edge_b = p.edge_c = _NO_FLANK
+    p.edge_a = p.edge_b = p.edge_c = NO_FLANK
 
 
 def step(unit: Unit, p: Memory, x: States, dx: States) -> None:
     a, b, c = duties(unit)
     if unit.gates_held:  # When the limiter lets go, each leg may at once go where its duty wants.
-        p.edge_a = p.edge_b = p.edge_c = _NO_FLANK
+        p.edge_a = p.edge_b = p.edge_c = NO_FLANK
     else:
         flanks = 2 * p.carrier_hz * (unit.time - 0.5 * unit.step)
         flank, width = np.floor(flanks), 2 * p.carrier_hz * unit.step

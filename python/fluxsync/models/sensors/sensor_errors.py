@@ -26,6 +26,9 @@ class Parameters:
 class Memory(Parameters):
     stride: float  # steps between stored samples
     past: Annotated[np.ndarray, Len(3 * _SAMPLES, 3 * _SAMPLES)]  # a ring of v, i and il
+    quiet_v: complex  # the measurement before its noise, which alone a sampler interpolates
+    quiet_i: complex
+    quiet_il: complex
 
 
 def start(unit: Unit, p: Memory, x: object) -> None:
@@ -80,6 +83,7 @@ def step(unit: Unit, p: Memory, x: object, dx: object) -> None:
     unit.v = delayed(unit, p, 0, unit.v) + 2 / 3 * p.v_offset
     unit.i = delayed(unit, p, 1, unit.i) + 2 / 3 * p.i_offset
     unit.il = delayed(unit, p, 2, unit.il) + 2 / 3 * p.i_offset
+    p.quiet_v, p.quiet_i, p.quiet_il = unit.v, unit.i, unit.il
     if p.noise:
         count = int(unit.time / unit.step)
         stream = mixed(mixed(int(p.noise_seed)) ^ int(unit.seed) ^ (count >> 32))
