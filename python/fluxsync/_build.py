@@ -4,6 +4,7 @@ import cmath
 import math
 import os
 import shutil
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from fluxsync._assembly import modelica
 from fluxsync._assembly.assemble import assemble
 from fluxsync._assembly.model import Component, Plant, scalars
 from fluxsync._compilers import compile_model
+from fluxsync._compilers.platforms import Platform, parse_platforms
 from fluxsync._engine import plant_source
 from fluxsync._engine.engine import Engine, start_inputs, start_parameters
 from fluxsync._engine.parts import parts
@@ -30,14 +32,20 @@ def build(
     unit: str | None = None,
     overrides: Overrides = None,
     compiler: str = "auto",
+    platform: str | Sequence[str] | None = None,
     overwrite: bool = False,
 ) -> Path:
     """Write the plant of a case at its operating point, and return the file's path.
 
     `out` ends in .fmu, or in .mo for the Modelica text; by default it lies in `fmus/`. With
     `unit`, only that unit is written, with the grid's voltage as an input and its current as an
-    output. `overrides` are scenario keys, such as `units.wpg1.x_filter`.
+    output. `overrides` are scenario keys, such as `units.wpg1.x_filter`. `platform` names the
+    binaries, as in "linux64,win64"; by default there is one for this machine.
     """
+    is_text = out is not None and Path(out).suffix.lower() == ".mo"
+    if is_text and platform is not None:
+        raise InputError(f"{out}: Modelica text holds no binary, so it takes no platform.")
+    platforms = parse_platforms(platform)
     scenario = {"case": case, "duration": 1.0}
     setup = load_scenario(scenario, overrides, label="build")
     chosen = setup.unit(unit).name if unit else None
@@ -47,16 +55,17 @@ def build(
     if path.suffix.lower() not in (".fmu", ".mo"):
         raise InputError(f"{path}: the name must end in .fmu, or in .mo for Modelica text.")
     check_free(path, overwrite)
-    text = standalone_text(setup, plant, compiler, chosen)
+    is_foreign = any(not each.is_host for each in platforms)  # then no other compiler serves
+    text = standalone_text(setup, plant, "embedded" if is_foreign else compiler, chosen)
     with staged(path, overwrite) as draft:
-        if path.suffix.lower() == ".mo":
+        if is_text:
             draft.write_text(text, encoding="utf-8")
         else:
-            shutil.copyfile(_fmu(text, None if chosen else plant, compiler), draft)
+            shutil.copyfile(_fmu(text, None if chosen else plant, compiler, platforms), draft)
     return path
 
 
-def _fmu(text: str, grid: Plant | None, compiler: str) -> Path:
+def _fmu(text: str, grid: Plant | None, compiler: str, platforms: Sequence[Platform]) -> Path:
     """The portable FMU of a plant's text. That of a whole `grid` can be linked from its classes."""
     values = start_parameters(grid, foreign=False) | start_inputs(grid) if grid else {}
     return compile_model(
@@ -64,6 +73,7 @@ def _fmu(text: str, grid: Plant | None, compiler: str) -> Path:
         modelica.MODEL_NAME,
         compiler,
         portable=True,
+        platforms=platforms,
         parts=parts(grid) if grid else (),
         starts={name: float(f"{value + 0.0:.12g}") for name, value in values.items()},  # as in text
     ).fmu

@@ -24,6 +24,7 @@ def build(
     ] = None,
     assignments: options.Set = None,
     compiler: options.Compiler = "auto",
+    platform: options.Platform = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Export the plant of a case as an FMI 2.0 FMU that starts at its operating point."""
@@ -32,6 +33,12 @@ def build(
 
     changes = options.overrides(assignments)
     path = fluxsync.build(
-        case, out, unit=unit, overrides=changes, compiler=compiler, overwrite=overwrite
+        case,
+        out,
+        unit=unit,
+        overrides=changes,
+        compiler=compiler,
+        platform=platform,
+        overwrite=overwrite,
     )
     typer.echo(f"Wrote {path} (compiler: {served_by(compiler)})")

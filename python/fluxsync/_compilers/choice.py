@@ -12,6 +12,7 @@ from .._cache import Entry
 from .._errors import BuildError, InputError, unknown
 from . import embedded, openmodelica
 from .model import Model
+from .platforms import Platform
 
 # Given a model, the FMU to write and whether that is to be portable, a method writes the FMU and
 # returns a note on how it falls short, if it does. The FMU's folder is free for scratch.
@@ -68,10 +69,19 @@ def check_name(compiler: str) -> None:
         raise InputError(unknown("compiler", compiler, ["auto", *COMPILERS]))
 
 
-def choose(compiler: str, portable: bool = False, variables: int = 0) -> Choice:
+def choose(
+    compiler: str, portable: bool = False, variables: int = 0, platforms: Sequence[Platform] = ()
+) -> Choice:
     """The compiler that `compiler` stands for, for a run or an export of so many `variables`."""
     check_name(compiler)
     choice = _automatic(portable, variables) if compiler == "auto" else Choice(compiler)
+    foreign = " and ".join(each.name for each in platforms if not each.is_host)
+    if foreign and choice.name == "openmodelica":
+        choice = Choice(
+            "embedded",
+            f"The embedded compiler was used for {foreign}, because OpenModelica brings its "
+            "solver for this machine's platform only.",
+        )
     if not COMPILERS[choice.name].available():
         raise BuildError(f"the {choice.name} compiler cannot run. {COMPILERS[choice.name].hint()}")
     return choice

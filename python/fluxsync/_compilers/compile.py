@@ -12,8 +12,9 @@ from .. import _paths
 from .._cache import Entry
 from .._errors import BuildError, InputError
 from .._scratch import Scratch
-from . import catalogue, check, choice
+from . import binaries, catalogue, check, choice
 from .model import UNZIPPED, Model, Part, library_digest
+from .platforms import HOST, Platform
 from .programs import gist
 
 _RECORD = "build.json"
@@ -33,14 +34,14 @@ class Build:
     """A compiled model in the cache."""
 
     fmu: Path
-    directory: Path  # the FMU, unzipped without its sources
+    directory: Path  # the FMU for this machine, unzipped without its sources
     compiler: str  # "embedded" or "openmodelica"
     version: str
     cached: bool  # whether it was there already
     notes: tuple[str, ...] = ()  # why it was not built in the preferred way
 
     def catalogue(self) -> catalogue.Catalogue:
-        return catalogue.load(self.fmu.parent)
+        return catalogue.load(self.directory.parent)
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ def compile_model(
     compiler: str = "auto",
     *,
     portable: bool = False,
+    platforms: Sequence[Platform] = (HOST,),
     settable: Collection[str] = (),
     parts: Sequence[Part] = (),
     starts: Mapping[str, float] | None = None,
@@ -64,13 +66,14 @@ def compile_model(
     """Compile the top-level model `name` of the Modelica text `source`, or find it in the cache.
 
     The model may use the `FluxSync` library. Unless `portable`, the binary may be tuned to this
-    machine's processor. An FMU in which a variable of `settable` cannot be set counts as failed.
+    machine's processor. A portable FMU has a binary for each of `platforms`.
+    An FMU in which a variable of `settable` cannot be set counts as failed.
     The last three arguments are as in `Model`. `meanwhile` may be called any number of times.
     """
     if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
         raise InputError(f"the model name {name!r} must be letters, digits and underscores")
     job = _Job(Model(name, source, parts, starts or {}, meanwhile), portable, settable)
-    chosen, note = choice.choose(compiler, portable, sum(part.size for part in parts))
+    chosen, note = choice.choose(compiler, portable, sum(part.size for part in parts), platforms)
     try:
         build = _through_cache(job, chosen)
     except BuildError as error:
@@ -80,6 +83,8 @@ def compile_model(
         note = choice.remember_failure(gist(str(error)), portable)
     if build.compiler == compiler == "openmodelica" and not build.cached:
         choice.forget_failure(portable)
+    if list(platforms) != [HOST]:
+        build = replace(build, fmu=binaries.for_platforms(build.fmu, platforms))
     build = replace(build, notes=(*build.notes, note)) if note else build
     choice.last_used[compiler] = build.compiler
     for text in build.notes:

@@ -16,6 +16,8 @@ from . import programs
 LABEL = "the C compiler"
 OLDEST_GLIBC = "2.17"  # on which an exported Linux binary loads
 ZIG = [sys.executable, "-m", "ziglang", "cc"]
+_HAS_GLIBC = sys.platform == "linux" and platform.libc_ver()[0] == "glibc"
+_STATIC_HELPERS = ("-l:libc_nonshared.a", "-lgcc")
 _APPLE_TOOLS = ("/Library/Developer/CommandLineTools/usr/bin/clang", "/Applications/Xcode.app")
 
 
@@ -60,17 +62,22 @@ def identity(portable: bool, command: list[str] | None = None) -> str:
         status = os.stat(command[0])
         stamp = f"{command} {status.st_size} {status.st_mtime_ns}"
     processor = "" if portable else _processor()
-    return repr((stamp, flags(portable), binary_path(""), platform.machine(), processor))
+    system = binary_path(""), platform.machine(), processor or OLDEST_GLIBC
+    return repr((stamp, flags(portable), system))
 
 
 def portable_command(command: list[str] | None = None) -> list[str]:
     """A compiler's command, with the defaults of the others if it is zig.
 
-    Unless told otherwise, zig tunes to the build machine, and sanitises unoptimised code.
+    Unless told otherwise, zig tunes to the build machine and its glibc, and sanitises
+    unoptimised code.
     """
     command = _command(command)
-    is_zig = any(Path(word).stem in ("zig", "ziglang", "python-zig") for word in command)
-    return [*command, "-mcpu=baseline", "-fno-sanitize=undefined"] if is_zig else command
+    if not _is_zig(command):
+        return command
+    target = ["-target", f"{platform.machine()}-linux-gnu.{OLDEST_GLIBC}"]
+    is_ours_to_choose = _HAS_GLIBC and not any("-target" in word for word in command)
+    return [*command, *target * is_ours_to_choose, "-mcpu=baseline", "-fno-sanitize=undefined"]
 
 
 def binary_path(identifier: str) -> str:
@@ -91,13 +98,40 @@ def compile_objects(sources: Sequence[Path], headers: Path, portable: bool) -> l
 def link(objects: Sequence[Path], library: Path, portable: bool) -> None:
     """Make the shared `library`. By-products are left beside it."""
     library.parent.mkdir(parents=True, exist_ok=True)
-    files = [*map(str, objects), "-o", str(library)]
-    programs.run(LABEL, [*with_flags(portable), "-shared", *files, *_unless_windows("-lm")])
+    command, files = with_flags(portable), [*map(str, objects), "-o", str(library)]
+    system = system_libraries(command, library.parent) if portable else _unless_windows("-lm")
+    programs.run(LABEL, [*command, "-shared", *files, *system])
+
+
+def system_libraries(command: list[str], folder: Path) -> list[str]:
+    """The last arguments for linking a library that must load on older systems too.
+
+    A linker ties each function of glibc to its newest version, such as `exp` of 2.29, which an
+    older glibc refuses to load. Empty stand-ins, which are left in `folder`, give the names of
+    glibc's libraries and no versions. zig is told the version by its target instead.
+    """
+    if not uses_stand_ins(command):
+        return _unless_windows("-lm")
+    empty = folder / "empty.c"
+    empty.write_text("typedef int nothing;\n", encoding="ascii")
+    stand_ins = [folder / name for name in ("libm.so.6", "libpthread.so.0", "libc.so.6")]
+    making = [*command, "-shared", "-nostdlib", str(empty)]
+    programs.run_all(LABEL, [[*making, f"-Wl,-soname,{s.name}", "-o", f"{s}"] for s in stand_ins])
+    return ["-nodefaultlibs", "-Wl,--no-as-needed", *map(str, stand_ins), *_STATIC_HELPERS]
+
+
+def uses_stand_ins(command: list[str]) -> bool:
+    """Whether `system_libraries` gives stand-ins. On other processors, old versions differ."""
+    return _HAS_GLIBC and platform.machine() in ("x86_64", "aarch64") and not _is_zig(command)
 
 
 def with_flags(portable: bool) -> list[str]:
     """The command that compiles and links for this machine's platform."""
     return [*(portable_command() if portable else _command()), *flags(portable)]
+
+
+def _is_zig(command: list[str]) -> bool:
+    return any(Path(word).stem in ("zig", "ziglang", "python-zig") for word in command)
 
 
 def _resolve(text: str) -> list[str] | None:

@@ -59,6 +59,10 @@ def link(sources: Path, name: str, portable: bool) -> Path:
     libraries = installation.cvode_libraries() if portable else []
     base = [*toolchain.portable_command(compiler()), *_FLAGS, *(_EXPORT_FLAGS if portable else ())]
     shutil.copyfile(Path(__file__).with_name("unload.c"), sources / "fluxsync-unload.c")
+    system = toolchain.system_libraries(base, sources) if portable else ["-lm"]
+    if portable and toolchain.uses_stand_ins(base):
+        shutil.copyfile(Path(__file__).with_name("older_glibc.c"), sources / "fluxsync-glibc.c")
+        system.append("-Wl,--wrap=stat,--wrap=lstat,--wrap=realpath")
     files = _files(sources, portable)
     tuned = [*base, *_STEP_FLAGS]
     for option in (_ACROSS_FILES, *(() if portable else _LOCAL_OPTIONS)):
@@ -75,7 +79,7 @@ def link(sources: Path, name: str, portable: bool) -> Path:
         programs.run_all(toolchain.LABEL, jobs, sources)
     library = Path(toolchain.binary_path(name)).name
     objects = [f"{file}.o" for file in files]
-    command = [*tuned, "-shared", *objects, *libraries, "-lm", "-o", library]
+    command = [*tuned, "-shared", *objects, *libraries, *system, "-o", library]
     with stage("Optimising and linking the FMU"):
         programs.run(toolchain.LABEL, command, sources)
     return sources / library

@@ -31,7 +31,10 @@ typedef void (*Half)(double *r, double *list, int half);
 typedef int (*Job)(void *data, intptr_t task);
 typedef int (*Share)(void *mailbox, Job job, void *data, intptr_t first);
 void instance_both(Half stage, double *r, double *list);
-FMI2_Export void instance_share_work(fmi2Component c, Share share, void *mailbox);
+#if !(defined _WIN32 && HAS_COSIMULATION) /* an exported DLL offers the FMI functions alone */
+FMI2_Export
+#endif
+void instance_share_work(fmi2Component c, Share share, void *mailbox);
 
 /* Take the states from x. */
 void model_set_states(double *r, double *x);
