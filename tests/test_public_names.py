@@ -40,7 +40,7 @@ def test_the_package_exports_these_names():
 
 def test_blocks_can_import_these_names():
     devices, numbers = {"Unit", "Bus", "Load", "Branch"}, {"Positive", "NonNegative"}
-    declarations = {"Model", "StateSignal", "StartError"}
+    declarations = {"Model", "Shape", "StateSignal", "StartError"}
     helpers = {"magnitude", "phase_values", "space_vector", "unit_vector", "starts_dead"}
     helpers |= {"start_note", "start_within", "TimeConstant", "saturation", "saturation_curve"}
     helpers |= {"clamp", "deadband", "lag", "lead_lag", "washout"}

@@ -1,11 +1,14 @@
 """Check a table against a pydantic model, and say what is wrong in the file's own terms."""
 
+import cmath
+import enum
 import functools
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Any, TypeVar, get_args, get_origin
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, Field, TypeAdapter, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, TypeAdapter, ValidationError
 
 from ._errors import InputError, unknown
 from ._text import excerpt
@@ -30,10 +33,21 @@ def _not_boolean(value: Any) -> Any:
 
 NOT_BOOLEAN = BeforeValidator(_not_boolean)
 FINITE_NUMBER = (NOT_BOOLEAN, Field(allow_inf_nan=False))
+LARGEST_INTEGER = 2**53  # up to which a double holds every one
+
+
+class Rule(ABC):
+    """Stands in for an annotation whose check needs code of its own."""
+
+    @abstractmethod
+    def check(self, value: Any, where: str) -> Any:
+        """The value in its proper form, or an InputError that starts with `where`."""
 
 
 def checked(annotation: Any, value: Any, where: str) -> Any:
     """`value` as the annotated type, or an InputError that says what is wrong with it."""
+    if isinstance(annotation, Rule):
+        return annotation.check(value, where)
     try:
         return _adapter(annotation).validate_python(value)
     except ValidationError as error:
@@ -46,9 +60,48 @@ def checked(annotation: Any, value: Any, where: str) -> Any:
 
 @functools.cache
 def _adapter(annotation: Any) -> TypeAdapter[Any]:
-    if annotation is bool:
+    kind, *marks = get_args(annotation) if get_origin(annotation) is Annotated else (annotation,)
+    if kind is bool:
         return TypeAdapter(bool)
-    return TypeAdapter(Annotated[float, *FINITE_NUMBER, *getattr(annotation, "__metadata__", ())])
+    if kind is complex:
+        return TypeAdapter(Annotated[Any, NOT_BOOLEAN, AfterValidator(_complex)])
+    if get_origin(kind) is Literal or isinstance(kind, enum.EnumType):
+        choices: Any = get_args(kind) or kind
+        kind, marks = int, [AfterValidator(functools.partial(_among, tuple(map(int, choices))))]
+    if kind is int:
+        return TypeAdapter(Annotated[int, *marks, BeforeValidator(_whole)])
+    return TypeAdapter(Annotated[float, *FINITE_NUMBER, *marks])
+
+
+def _whole(value: Any) -> int:
+    try:
+        whole = int(_not_boolean(value))
+    except (TypeError, ValueError, OverflowError):
+        whole = None
+    if whole is None or (whole != value and not isinstance(value, str)):
+        raise ValueError(f"should be a whole number, but is {excerpt(repr(value))}.")
+    if abs(whole) > LARGEST_INTEGER:
+        raise ValueError(f"should lie within 2**53 of zero, but is {excerpt(repr(value))}.")
+    return whole
+
+
+def _among(choices: tuple[int, ...], value: int) -> int:
+    if value not in choices:
+        raise ValueError(f"should be one of {', '.join(map(str, choices))}, but is {value}.")
+    return value
+
+
+def _complex(value: Any) -> complex:
+    """TOML has no complex numbers, so text may stand for one."""
+    try:
+        number = complex(value.replace(" ", "") if isinstance(value, str) else value)
+    except (TypeError, ValueError, OverflowError):
+        number = cmath.nan
+    if not cmath.isfinite(number):
+        raise ValueError(
+            f'should be a finite number, or text such as "1-2j", but is {excerpt(repr(value))}.'
+        )
+    return number
 
 
 def require_order(pair: Mapping[str, float], where: str) -> None:

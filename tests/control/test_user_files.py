@@ -181,7 +181,7 @@ def test_helpers_of_every_kind_work_both_ways(tmp_path, shown):
         ({"parameters": "    gain: str = 'a'"}, "gain", "must be float, .* not str"),
         ({"parameters": "    gain: float = None"}, "gain", "finite float"),
         ({"parameters": "    mark: float = 1.0"}, "Mark", "only in letter case"),
-        ({"states": "    past: list"}, "past", "must be float or complex, not list"),
+        ({"states": "    past: list"}, "past", "needs a length"),
         ({"states": "    angle = 0.0"}, "angle", "needs an annotation"),
         ({"step": "if p.Mark: unit.e = unit.vdcc"}, "vdcc", "did you mean 'vdc'"),
         ({"step": "dx.sorce = 0"}, "sorce", "unknown state 'sorce'; did you mean 'source'"),

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fluxsync.results._ripple import FILTER_DESIGN, folded, lines_of
+from fluxsync.scenarios._load import plain
 from fluxsync.scenarios._setup import Setup
 from fluxsync.scenarios._units import UnitSetup
 
@@ -27,7 +28,7 @@ def parameters_of(unit: UnitSetup) -> dict[str, Any]:
     found = {**values, **unit.control_values, **design, **unit.plant_values}
     if "carrier_hz" not in design and unit.block("gate_driver"):
         found.pop("carrier_hz", None)  # Averaged dead time has one, but makes no ripple.
-    return found
+    return {key: plain(value) for key, value in found.items()}
 
 
 def alias_notes(setup: Setup, every: int) -> list[str]:

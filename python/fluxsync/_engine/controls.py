@@ -50,9 +50,9 @@ class ControlSystem:
                 self.memory[self.slot(name, "mva")] = device.generator.mva
         for placed in self.placed:
             block = placed.block
+            p = placed.parameters.view(self.memory, placed.p)
             for name in block.parameters:
-                value = placed.device.value(block, name)
-                self.memory[placed.p + placed.parameters.offset(name)] = value
+                setattr(p, name, placed.device.value(block, name))
             for name, value in block.initial.items():
                 setattr(placed.states.view(self.memory, placed.x), name, value)
             for name in block.ports.keys() & dir(block.model.device):
@@ -74,7 +74,7 @@ class ControlSystem:
             self.device(placed.device.name),
             placed.parameters.view(self.memory, placed.p),
             placed.states.view(self.memory, placed.x),
-            placed.states.view(self.memory, placed.dx),
+            placed.states.rates_view(self.memory, placed.dx),
         )
 
     def start(
@@ -163,7 +163,7 @@ class ControlSystem:
         error, placed = getattr(self._entries[row], "error", None), self._rows[row][number]
         if placed.block.files and isinstance(error, Exception):
             return placed, user_errors.LocatedError(error, placed.block)
-        return placed, error
+        return placed, error or user_errors.compiled_error(placed.block, self.records(placed)[1])
 
     def first_unsound(self) -> tuple[str, float] | None:
         """The name and value of the first controller value that is no ordinary number."""

@@ -14,12 +14,18 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from fluxsync._engine import lanes, trigonometry
+from fluxsync._engine import failure_lines, lanes, trigonometry, whole_numbers
 from fluxsync._engine.records import Layout
 from fluxsync._numba_cache import cached
+from fluxsync.control._reach import package
 from fluxsync.control._sources import PREFIX
 
-_ALWAYS_USED: Any = (lanes.over_devices, trigonometry.series)
+_ALWAYS_USED: Any = (
+    lanes.over_devices,
+    trigonometry.series,
+    failure_lines.failures_of,
+    whole_numbers.Integers.refreshed,
+)
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 5)
 
 
@@ -47,7 +53,16 @@ def compiled_entry(
     step: Callable[..., object], unit: Layout, parameters: Layout, states: Layout
 ) -> Any:
     """`step` as `int f(unit, p, x, dx, count)`, which is described in `lanes.over_devices`."""
-    return _compiled(step, *map(lanes.Record, (unit, parameters, states, states)))
+    records = map(lanes.Record, (unit, parameters, states))
+    return _compiled(step, *records, lanes.Record(states, of_rates=True))
+
+
+def failures(step: Any) -> dict[int, str]:
+    """For each code that a user's compiled `step` may leave in `p`, what has failed and where."""
+    functions: dict[FunctionType, None] = {}
+    _gather(step, functions, [])
+    checked = (function for function in functions if not _is_built_in(function))
+    return {code: words for each in checked for code, words in failure_lines.failures_of(each)}
 
 
 @functools.cache
@@ -75,7 +90,12 @@ def _compiled(step: FunctionType, *records: lanes.Record) -> Any:
 
 @functools.cache
 def _make_compilable(function: FunctionType) -> None:
-    register_jitable(forceinline=True, **lanes.OPTIONS)(function)
+    checks = {} if _is_built_in(function) else failure_lines.CHECKED
+    register_jitable(forceinline=True, **lanes.OPTIONS, **checks)(function)
+
+
+def _is_built_in(function: FunctionType) -> bool:
+    return package(function) == "fluxsync"
 
 
 def _version(function: FunctionType) -> str | bytes:
@@ -104,8 +124,7 @@ def _gather(
             constants.append(len(value))
             values += value
         elif isinstance(value, FunctionType):
-            package = (value.__module__ or "").partition(".")[0]
-            if value not in found and package not in ("numpy", "numba", "random"):
+            if value not in found and package(value) not in ("numpy", "numba", "random"):
                 _gather(value, found, constants)
         elif isinstance(value, np.ndarray | np.generic):
             constants.append(value.tolist())

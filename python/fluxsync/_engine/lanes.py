@@ -6,6 +6,7 @@ after lane.
 """
 
 import hashlib
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -18,13 +19,16 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import models, register_jitable, register_model
 
 from fluxsync._engine.native import untyped_intrinsic
-from fluxsync._engine.records import LANES, Field, Layout
+from fluxsync._engine.records import LANES, Field, Layout, not_an_integer
 from fluxsync._engine.vectors import opaque
+from fluxsync._engine.whole_numbers import STORED_INTEGER
+from fluxsync._validation import LARGEST_INTEGER
 
 # Fused multiply-adds are allowed, but nothing that would hide a NaN.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
 _DOUBLES = ir.DoubleType().as_pointer()
+_FRACTIONS = (types.Float, types.Complex)
 
 
 class Record(types.Type):
@@ -32,13 +36,17 @@ class Record(types.Type):
 
     mutable = True
 
-    def __init__(self, layout: Layout) -> None:
-        self.fields, self.tile_size = layout.fields, layout.tile_size
+    def __init__(self, layout: Layout, of_rates: bool = False) -> None:
+        self.fields = layout.with_rates if of_rates else layout.fields
+        self.tile_size = layout.tile_size
         super().__init__(f"Record{self.key}")
 
     @property
     def key(self) -> tuple[Any, ...]:
-        return tuple((name, *field) for name, field in self.fields.items())
+        members = self.fields.items()
+        return self.tile_size, *(
+            (name, f.offset, f.number.__name__, f.shape) for name, f in members
+        )
 
     @property
     def mangling_args(self) -> tuple[str, tuple[Any, ...]]:
@@ -52,8 +60,10 @@ class _RecordModel(models.PrimitiveModel):
 
 
 def _type_of(field: Field) -> Any:
-    number = types.complex128 if field.is_complex else types.float64
-    return types.Array(number, 1, "C") if field.length else number
+    number: Any = types.complex128 if field.is_complex else types.float64
+    if field.number is int:
+        number = STORED_INTEGER if field.shape else types.int64
+    return types.Array(number, len(field.shape), "C") if field.shape else number
 
 
 @infer_getattr
@@ -79,11 +89,15 @@ def _array(context: Any, builder: Any, address: Any, field: Field) -> Any:
     further = builder.mul(_lane(builder, address), integer(field.doubles - 1))
     first = builder.gep(_at(builder, address, field.offset), [further])
     array = context.make_array(kind)(context, builder)
-    size = integer(8 * field.doubles // field.length)
-    data = builder.bitcast(first, array.data.type)
-    shape = [integer(field.length)]
+    size = 16 if field.is_complex else 8
+    axes = range(len(field.shape))
     context.populate_array(
-        array, data=data, shape=shape, strides=[size], itemsize=size, meminfo=None
+        array,
+        data=builder.bitcast(first, array.data.type),
+        shape=[integer(length) for length in field.shape],
+        strides=[integer(size * math.prod(field.shape[axis + 1 :])) for axis in axes],
+        itemsize=integer(size),
+        meminfo=None,
     )
     return array._getvalue()
 
@@ -91,9 +105,11 @@ def _array(context: Any, builder: Any, address: Any, field: Field) -> Any:
 @lower_getattr_generic(Record)
 def _read(context: Any, builder: Any, record: Record, address: Any, name: str) -> Any:
     field = record.fields[name]
-    if field.length:
+    if field.shape:
         return _array(context, builder, address, field)
     real = builder.load(_at(builder, address, field.offset))
+    if field.number is int:
+        return builder.fptosi(real, ir.IntType(64))
     if not field.is_complex:
         return real
     value = context.make_complex(builder, types.complex128)
@@ -105,12 +121,32 @@ def _read(context: Any, builder: Any, record: Record, address: Any, name: str) -
 def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
     (record, given), (address, value) = signature.args, arguments
     field = record.fields[name]
-    if field.length:
-        raise numba.TypingError(f"{name} is an array; assign to its elements")
+    if field.number is int and isinstance(getattr(given, "dtype", given), _FRACTIONS):
+        raise numba.TypingError(not_an_integer(name, f"a {getattr(given, 'dtype', given)}"))
+    if field.shape:
+        array = _array(context, builder, address, field)
+        context.compile_internal(builder, _fill, types.none(_type_of(field), given), (array, value))
+        return
     value = context.cast(builder, value, given, _type_of(field))
+    if field.number is int:
+        value = _as_double(context, builder, value)
     parts = cgutils.unpack_tuple(builder, value, 2) if field.is_complex else [value]
     for row, part in enumerate(parts):
         builder.store(part, _at(builder, address, field.offset + row * LANES))
+
+
+def _fill(array: Any, value: Any) -> None:
+    array[:] = value
+
+
+def _as_double(context: Any, builder: Any, integer: Any) -> Any:
+    """Code that checks its indices also checks that no digit is lost."""
+    if context.enable_boundscheck:
+        shifted = builder.add(integer, integer.type(LARGEST_INTEGER))
+        is_beyond = builder.icmp_unsigned(">", shifted, integer.type(2 * LARGEST_INTEGER))
+        with builder.if_then(is_beyond, likely=False):
+            context.call_conv.return_user_exc(builder, OverflowError, ("an integer beyond 2**53",))
+    return builder.sitofp(integer, ir.DoubleType())
 
 
 @untyped_intrinsic

@@ -1,11 +1,13 @@
 """Read and set the signals of a running engine by name."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from fluxsync._engine import kernel
 from fluxsync._engine.block_events import DRIFT
+from fluxsync._engine.block_taps import part_values
 from fluxsync._engine.engine import Engine
 from fluxsync._engine.no_effect import why_unheeded
 from fluxsync._engine.signals import SignalTable
@@ -23,13 +25,17 @@ class SignalAccess:
         self.note = note  # adds to the result's notes
         self.ramps: dict[str, float] = {}  # the signals that an event is moving, and until when
 
-    def get(self, name: str) -> float:
+    def get(self, name: str) -> Any:
         tap = self.table.find(name)
+        if tap.is_compound:
+            parts = np.array([self.get(part) for part in tap.parts], float)
+            whole = parts.view(complex) if tap.number is complex else parts.astype(tap.number)
+            return whole.reshape(tap.shape) if tap.shape else whole.item()
         if tap.variable:
             return tap.scale * self.engine.read(tap.variable)[0]
-        return float(tap.scale * self.engine.controls.memory[self._slots(tap)[0]])
+        return tap.number(tap.scale * self.engine.controls.memory[self._slots(tap)[0]])
 
-    def set(self, name: str, value: float, gradual: bool = False) -> None:
+    def set(self, name: str, value: Any, gradual: bool = False) -> None:
         """Set a signal. A `gradual` change is one step of a ramp, and no switching event."""
         tap, engine = self.table.find(name), self.engine
         accepts = tap.accepts
@@ -40,6 +46,10 @@ class SignalAccess:
                 return
         if accepts is None:
             raise InputError(f"{tap.name} is a result, and cannot be set.")
+        if tap.is_compound:
+            for part, number in part_values(tap, value).items():
+                engine.controls.memory[self._slots(self.table.find(part))] = number
+            return
         raw = checked(accepts, value, tap.name) / tap.scale
         if not tap.variable:
             engine.controls.memory[self._slots(tap)] = raw
@@ -99,8 +109,8 @@ class SignalAccess:
         if tap.field:
             return [controls.slot(tap.owner, tap.field)]
         if tap.state:
-            scope, state, imaginary = tap.state
+            scope, state = tap.state
             placed = controls.find(tap.owner, scope)
-            return [placed.x + placed.states.offset(state, imaginary)]
+            return [placed.states.slot(state, placed.x, tap.position)]
         found = ((controls.find(tap.owner, scope), key) for scope, key in tap.parameters)
-        return [placed.p + placed.parameters.offset(key) for placed, key in found]
+        return [placed.parameters.slot(key, placed.p, tap.position) for placed, key in found]

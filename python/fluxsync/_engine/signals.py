@@ -1,10 +1,10 @@
 """The signals of a run: their names, their units, and where each one lives."""
 
-import fnmatch
 from collections.abc import Iterator, Sequence
 
 from fluxsync._assembly.cuts import FaultBus
 from fluxsync._assembly.model import Plant
+from fluxsync._engine.block_taps import parameter_taps, state_taps
 from fluxsync._engine.remote import is_remote
 from fluxsync._engine.taps import Tap, plant_taps
 from fluxsync._errors import InputError, unknown
@@ -12,6 +12,7 @@ from fluxsync.control import Positive
 from fluxsync.control._blocks import Block
 from fluxsync.models._units import HELD_SIGNALS, MVAR_ORDER
 from fluxsync.models.network import branch, bus, load
+from fluxsync.results._parts import matching
 from fluxsync.scenarios._devices import Device
 from fluxsync.scenarios._parameters import targets
 from fluxsync.scenarios._setup import Setup
@@ -35,7 +36,7 @@ class SignalTable:
             self._add_blocks(device)
 
     def names(self) -> list[str]:
-        return [tap.name for tap in self._taps.values()]
+        return [tap.name for tap in self._taps.values() if not tap.is_compound]
 
     def __contains__(self, name: str) -> bool:
         return name.casefold() in self._taps
@@ -51,11 +52,12 @@ class SignalTable:
         """A pattern such as `*.p` does not reach into the blocks, but `*.*.p` and `g1.*` do."""
         chosen = [tap for tap in self._taps.values() if tap.default and defaults]
         for pattern in patterns:
-            matches = (self._taps[name] for name in fnmatch.filter(self._taps, pattern.casefold()))
+            matches = (self._taps[name] for name in matching(self._taps, pattern.casefold()))
             is_deep = pattern.count(".") > 1 or pattern.rpartition(".")[2] == "*"
             found = [tap for tap in matches if is_deep or not tap.scoped]
             chosen += found or [self.find(pattern)]
-        return list({tap.name: tap for tap in chosen}.values())
+        single = (map(self.find, tap.parts) if tap.is_compound else [tap] for tap in chosen)
+        return list({tap.name: tap for taps in single for tap in taps}.values())
 
     def _add(self, taps: Iterator[Tap]) -> None:
         self._taps.update((tap.name.casefold(), tap) for tap in taps)
@@ -118,7 +120,7 @@ def _declared_taps(device: Device, block: Block) -> Iterator[Tap]:
             signal.unit,
             signal.description,
             owner=device.name,
-            state=(block.scope, signal.state, False),
+            state=(block.scope, signal.state),
             scale=signal.scale,
             default=signal.recorded,
         )
@@ -130,18 +132,19 @@ def _flat_taps(device: Device) -> Iterator[Tap]:
         for parameter, key in block.flat.items():
             sharing = targets(device.blocks)[key.casefold()]
             places = tuple((other.scope, name) for other, name in sharing)
-            yield _parameter_tap(device, block, parameter, key)._replace(parameters=places)
+            for tap in parameter_taps(device, block, parameter, key):
+                yield tap._replace(parameters=places)
         if block.files and block.scope in ("control", "limiter"):
-            yield from _state_taps(device, block, block.name)
+            yield from state_taps(device, block, block.name)
 
 
 def _block_taps(device: Device, block: Block) -> Iterator[Tap]:
     """A block's parameters, states and ports. A name that is taken keeps its other meaning."""
     for parameter in block.parameters:
-        tap = _parameter_tap(device, block, parameter, f"{block.scope}.{parameter}")
         is_fixed = is_remote(block, parameter)  # it has been wired
-        yield tap._replace(scoped=True, accepts=None if is_fixed else tap.accepts)
-    yield from (tap._replace(scoped=True) for tap in _state_taps(device, block, block.scope))
+        for tap in parameter_taps(device, block, parameter, f"{block.scope}.{parameter}"):
+            yield tap._replace(scoped=True, accepts=None if is_fixed else tap.accepts)
+    yield from (tap._replace(scoped=True) for tap in state_taps(device, block, block.scope))
     yield from _declared_taps(device, block)
     for name in (*block.ports, *block.outputs & {"stabiliser"}):
         if block.ports.get(name) is not complex:
@@ -149,21 +152,3 @@ def _block_taps(device: Device, block: Block) -> Iterator[Tap]:
             is_free &= not is_remote(block, name)
             tap = Tap(f"{device.name}.{name}", "", f"Port of {block.name}", owner=device.name)
             yield tap._replace(field=name, accepts=float if is_free else None)
-
-
-def _parameter_tap(device: Device, block: Block, parameter: str, key: str) -> Tap:
-    return Tap(
-        f"{device.name}.{key}",
-        "",
-        f"Parameter of {block.name}",
-        owner=device.name,
-        parameters=((block.scope, parameter),),
-        accepts=block.parameters[parameter],
-    )
-
-
-def _state_taps(device: Device, block: Block, stem: str) -> Iterator[Tap]:
-    for key, kind in block.states.items():
-        for part in (".real", ".imag") if kind is complex else ("",):
-            name, state = f"{device.name}.{stem}.{key}{part}", (block.scope, key, part == ".imag")
-            yield Tap(name, "", f"State of {block.name}", owner=device.name, state=state)

@@ -121,11 +121,11 @@ class Simulation:
             self._flush()
         return self._writer.result()
 
-    def __getitem__(self, name: str) -> float:
-        """The present value of a signal."""
+    def __getitem__(self, name: str) -> Any:
+        """The present value of a signal: a number, or a copy of a block's whole array."""
         return self._access.get(name)
 
-    def __setitem__(self, name: str, value: float) -> None:
+    def __setitem__(self, name: str, value: Any) -> None:
         """Change a set-point, a load, a breaker, the wind or a control parameter from now on."""
         self._require_running()
         self._access.set(name, value)

@@ -28,6 +28,7 @@ _NUDGE = 1e-6
 _FAULT_CURRENTS = np.arange(1.0, 2.5, 0.03)  # pu, among which a limiter's working point is sought
 _FAULT_LAG = cmath.rect(1, math.radians(-80))
 _FINER, _TRIALS = 8, 160  # trial steps to a step, and in all, with which sampling is sought
+_LONGEST_ARRAY = 128  # real numbers; a longer state is not nudged, as each takes trial steps
 _WITHOUT_DYNAMICS = ("sensors", "modulator")  # roles
 
 
@@ -100,7 +101,7 @@ def _found_limits(
         return
     try:
         with np.errstate(all="ignore"):
-            yield from _fastest_loops(BlockCopy(controls, tried), x_filter, step)
+            yield from _fastest_loops(BlockCopy(controls, tried, _LONGEST_ARRAY), x_filter, step)
             for each in tried:
                 if each.block.files:
                     yield from _sampling(BlockCopy(controls, [each]), each.block.name, step)
@@ -117,21 +118,21 @@ def _loop(rate: float, name: str) -> Limit:
 
 def _fastest_loops(copy: BlockCopy, x_filter: float, step: float) -> Iterator[Limit]:
     """The fastest mode of the states and the filter's current, now and in a terminal fault."""
-    unit, states, has_filter = copy.unit, copy.states, math.isfinite(x_filter)
+    unit, has_filter = copy.unit, math.isfinite(x_filter)
 
     def respond(v: complex, z: np.ndarray) -> np.ndarray:
         """The rates of current and states, and then the states as the blocks leave them."""
         copy.reset()
-        unit.v, states[:] = v, z[2:]
+        unit.v, copy.states = v, z[2:]
         if has_filter:
             unit.il = complex(z[0], z[1])
         copy.step()
         rise = unit.omega * (unit.e - v) / x_filter if has_filter else 0j
-        return np.concatenate([[rise.real, rise.imag], copy.rates, states])
+        return np.concatenate([[rise.real, rise.imag], copy.rates, copy.states])
 
     def point(current: complex) -> np.ndarray:
         copy.reset()
-        return np.concatenate([[current.real, current.imag], states])
+        return np.concatenate([[current.real, current.imag], copy.states])
 
     def imbalance(current: complex) -> float:
         return abs(complex(*respond(0j, point(current))[:2]) - 1j * unit.omega * current)

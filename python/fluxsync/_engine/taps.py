@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from fluxsync._assembly.model import Component, bus_name
+from fluxsync.control._arrays import labels
 from fluxsync.models import _library as library
 from fluxsync.models._kind import BUS_MODEL, PlantSignal, by_phase
 
@@ -19,13 +20,25 @@ class Tap(NamedTuple):
     owner: str = ""
     field: str = ""  # of the device's record
     parameters: tuple[tuple[str, str], ...] = ()  # or else these, each with its block's scope
-    state: tuple[str, str, bool] | None = None  # or else a scope, a state and "the imaginary part"
+    state: tuple[str, str] | None = None  # or else a scope and a state
     scale: float = 1.0
     default: bool = False  # recorded unless the scenario says otherwise
     accepts: Any = None  # the annotated type of a signal that can be set
     circuit: bool = False  # setting it changes the circuit's impedances
     stiffness: float = 0.0  # of a load: the rate (1/s) at which 1 pu of it drains its bus
     scoped: bool = False  # its name has a block's scope, and so only some patterns find it
+    position: int = 0  # among the doubles of its parameter or state
+    number: type = float  # or int; or complex, if it stands for two parts or an array of them
+    shape: tuple[int, ...] = ()  # of the array for which it stands
+
+    @property
+    def is_compound(self) -> bool:
+        """Whether it is a whole array or complex number, and only stands for its `parts`."""
+        return bool(self.shape) or self.number is complex
+
+    @property
+    def parts(self) -> list[str]:
+        return labels(self.name, self.shape, self.number is complex)
 
 
 def phases(name: str, variable: str, size: int) -> list[tuple[str, str]]:

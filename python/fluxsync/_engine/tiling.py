@@ -1,8 +1,8 @@
 """Where the records of devices and of their blocks lie, so that one call serves many devices.
 
 Devices with the same fields lie in one run of tiles, sorted so that neighbours share blocks. A row
-is a run of neighbours that have the same block. Its parameters, states and rates lie in the lanes
-of its devices.
+is a run of neighbours that have the same block, with arrays of the same shapes. Its parameters,
+states and rates lie in the lanes of its devices.
 """
 
 import functools
@@ -11,13 +11,15 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fluxsync._engine.records import LANES, Layout
+from fluxsync._engine.records import FAILURE, LANES, Layout
 from fluxsync._engine.wiring import record_fields
 from fluxsync.control import Unit
+from fluxsync.control._arrays import Array
 from fluxsync.control._blocks import Block
 from fluxsync.control._unit import FORMER_NAMES
 from fluxsync.models._kind import DeviceKind
 from fluxsync.scenarios._devices import Device
+from fluxsync.scenarios._parameters import sized_fields
 
 
 @dataclass
@@ -32,6 +34,13 @@ class Placed:
     x: int = 0
     dx: int = 0
 
+    @property
+    def form(self) -> "Form":
+        return self.block, self.parameters, self.states
+
+
+Form = tuple[Block, Layout, Layout]  # what the records in one run of tiles have in common
+
 
 class Tiling:
     """The devices' records, then all parameters, states and rates, then sampled blocks' rates.
@@ -42,7 +51,9 @@ class Tiling:
     def __init__(self, devices: Sequence[Device]) -> None:
         self.layouts = {each.name: _device_layout(each.kind, each.blocks) for each in devices}
         self.own = {
-            device.name: [Placed(device, block, *_block_layouts(block)) for block in device.blocks]
+            device.name: [
+                Placed(device, block, *_layouts(device, block)) for block in device.blocks
+            ]
             for device in devices
         }
         self.bases = dict.fromkeys(self.own, 0)
@@ -57,7 +68,7 @@ class Tiling:
         self.states = slice(first, self.size)
         self._allot(numbered, "dx")
         self.rates = slice(self.states.stop, self.size)
-        self._allot({block: each for block, each in numbered.items() if block.period}, "dx")
+        self._allot({form: each for form, each in numbered.items() if form[0].period}, "dx")
 
     def _add_devices(self, layout: Layout, devices: Sequence[Device]) -> None:
         chains = dict.fromkeys(device.blocks for device in devices)
@@ -78,18 +89,20 @@ class Tiling:
             blocks = ((stages[device.blocks].get(stage), device) for device in devices)
             for block, run in itertools.groupby(blocks, key=lambda pair: pair[0]):
                 if block:
-                    self.rows.append([self.own[d.name][d.blocks.index(block)] for _, d in run])
+                    placed = (self.own[d.name][d.blocks.index(block)] for _, d in run)
+                    alike = itertools.groupby(placed, key=lambda each: each.form)
+                    self.rows += [list(row) for _, row in alike]
 
-    def _numbered(self) -> dict[Block, list[tuple[int, Placed]]]:
+    def _numbered(self) -> dict[Form, list[tuple[int, Placed]]]:
         """Each block's records, with their places in its run of tiles."""
-        numbered: dict[Block, list[tuple[int, Placed]]] = {}
+        numbered: dict[Form, list[tuple[int, Placed]]] = {}
         for row in self.rows:
-            taken = numbered.setdefault(row[0].block, [])
+            taken = numbered.setdefault(row[0].form, [])
             free = taken[-1][0] + 1 if taken else 0
             taken += enumerate(row, free + (self.bases[row[0].device.name] - free) % LANES)
         return numbered
 
-    def _allot(self, numbered: Mapping[Block, Sequence[tuple[int, Placed]]], record: str) -> None:
+    def _allot(self, numbered: Mapping[Form, Sequence[tuple[int, Placed]]], record: str) -> None:
         for members in numbered.values():
             last, any_one = members[-1]
             layout = any_one.parameters if record == "p" else any_one.states
@@ -132,6 +145,21 @@ def _layout(members: tuple[tuple[str, Any], ...], is_unit: bool) -> Layout:
     return Layout(dict(members), FORMER_NAMES if is_unit else {})
 
 
+def _layouts(device: Device, block: Block) -> tuple[Layout, Layout]:
+    if all(array.is_sized for array in block.arrays):
+        return _block_layouts(block)
+    memory, states = sized_fields(device, block)
+    return _block_layouts(block, tuple(memory.items()), tuple(states.items()))
+
+
 @functools.cache
-def _block_layouts(block: Block) -> tuple[Layout, Layout]:
-    return Layout(block.memory), Layout(block.states)
+def _block_layouts(
+    block: Block, memory: tuple[tuple[str, Any], ...] = (), states: tuple[tuple[str, Any], ...] = ()
+) -> tuple[Layout, Layout]:
+    """`memory` and `states` replace the block's own fields, to give its arrays their shapes."""
+    hidden = {FAILURE: int} if block.files else {}
+    counted = {key: int for key in block.integers if not isinstance(block.states[key], Array)}
+    return (
+        Layout({**block.memory, **dict(memory), **hidden}),
+        Layout({**block.states, **dict(states), **counted}),
+    )

@@ -9,17 +9,35 @@ from dataclasses import replace
 import numpy as np
 
 from fluxsync._engine.controls import ControlSystem
-from fluxsync._engine.records import LANES
 from fluxsync._engine.tiling import Placed
+from fluxsync.grid._messages import listed
 
 _FEWEST_SAMPLES = 3
 _MEASURED = ("v", "i", "il", "p", "q", "vdc")
 
 
-class BlockCopy:
-    """These blocks of one device, as they now stand in `controls`, with no plant around them."""
+def integer_notes(controls: ControlSystem) -> list[str]:
+    """What a linearisation must say about the integer states of users' blocks."""
+    names = [
+        f"{each.device.name}.{each.block.scope}.{state}"
+        for each in controls.placed
+        if each.block.files
+        for state in sorted(each.block.integers)
+    ]
+    held = f"Integers are not linearised, and keep their starting values: {listed('state', names)}."
+    return [held] if names else []
 
-    def __init__(self, controls: ControlSystem, placed: Sequence[Placed]) -> None:
+
+class BlockCopy:
+    """These blocks of one device, as they now stand in `controls`, with no plant around them.
+
+    Its `states` are the real and complex ones, without the arrays of more than `longest` doubles.
+    The others keep their values, unless the blocks change them.
+    """
+
+    def __init__(
+        self, controls: ControlSystem, placed: Sequence[Placed], longest: float = math.inf
+    ) -> None:
         device = replace(placed[0].device, blocks=tuple(each.block for each in placed))
         self.controls = copy = ControlSystem([device], spare=0)
         self.unit, original = copy.device(device.name), controls.device(device.name)
@@ -30,10 +48,49 @@ class BlockCopy:
             pieces += [(here.parameters, here.p, there.p), (here.states, here.x, there.x)]
         for layout, to, source in pieces:
             layout.copy(controls.memory, source, copy.memory, to)
-        self.states, self.rates = copy.states[::LANES], copy.rates[::LANES]
-        self.names = [(each.block.name, name) for each in copy.placed for name in each.states.names]
+        self.names: list[tuple[str, str]] = []  # of each state's block, and its own
+        self.sizes: list[int] = []  # how many of the states each block has
+        slots, rate_slots, whole_slots = [], [], []
+        for each in copy.placed:
+            layout, before = each.states, len(self.names)
+            for name, member in layout.fields.items():
+                own = layout.slots_of(name, each.x).tolist()
+                if member.number is int:
+                    whole_slots += own
+                elif member.doubles <= longest:
+                    slots += own
+                    rate_slots += layout.slots_of(name, each.dx).tolist()
+                    stems = (label.partition(".")[0] for label in layout.labels(name))
+                    self.names += [(each.block.name, stem) for stem in stems]
+            self.sizes.append(len(self.names) - before)
+        self._slots, self._rate_slots, self._whole_slots = (
+            np.array(each, int) for each in (slots, rate_slots, whole_slots)
+        )
         self._records = [copy.records(each) for each in copy.placed]
         self._rest = copy.memory.copy()
+
+    @property
+    def states(self) -> np.ndarray:
+        """A copy that cannot be changed; assign to this attribute instead."""
+        return self._read(self._slots)
+
+    @states.setter
+    def states(self, values: np.ndarray) -> None:
+        self.controls.memory[self._slots] = values
+
+    @property
+    def rates(self) -> np.ndarray:
+        return self._read(self._rate_slots)
+
+    @property
+    def has_counted(self) -> bool:
+        """Whether an integer state has changed since the last `reset`."""
+        return not np.array_equal(self._read(self._whole_slots), self._rest[self._whole_slots])
+
+    def _read(self, slots: np.ndarray) -> np.ndarray:
+        values = self.controls.memory[slots]
+        values.flags.writeable = False
+        return values
 
     def reset(self) -> None:
         self.controls.memory[:] = self._rest
@@ -50,24 +107,25 @@ class BlockCopy:
         The blocks run `count` times, `pace` seconds apart, on measurements that turn and drift.
         """
         self.reset()
-        unit, states = self.unit, self.states
+        unit = self.unit
         start = unit.time
         resting = {name: getattr(unit, name) for name in _MEASURED if hasattr(unit, name)}
-        writes: dict[int, list[int]] = defaultdict(list)
+        writes: dict[object, dict[int, None]] = defaultdict(dict)  # an array counts as one state
+        owners = [(block, name.partition("[")[0]) for block, name in self.names]
         for k in range(count):
             drift = 1e-3 * (k + 1) / count
             turn = cmath.rect(1 + drift, unit.omega * k * pace)
             unit.time = start + k * pace
             for name, value in resting.items():
                 setattr(unit, name, value * turn if isinstance(value, complex) else value + drift)
-            before = states.copy()
+            before = self.states
             self.step()
-            jumps = abs(states - before)
+            jumps = abs(self.states - before)
             for state in np.flatnonzero((jumps > 0) & (abs(jumps - math.tau) > 1e-6)).tolist():
-                writes[state].append(k)  # other than a whole turn taken off an angle
-            states += pace * self.rates
+                writes[owners[state]][k] = None  # other than a whole turn taken off an angle
+            self.states = self.states + pace * self.rates
         periods = []
-        for instants in map(np.array, writes.values()):
+        for instants in (np.array([*each]) for each in writes.values()):
             onsets = instants[1:][np.diff(instants) > 1]  # one instant may last for several trials
             if len(gaps := np.diff(onsets)) >= _FEWEST_SAMPLES and np.ptp(gaps) <= 2:
                 periods.append(gaps.mean() * pace)
@@ -87,6 +145,7 @@ class BlockCopy:
             for placed, (_, p, _, _) in zip(self.controls.placed, self._records, strict=True)
             for key in placed.block.parameters
         ]
+        given = [value for value in given if isinstance(value, int | float)]
         candidates = [value**sign for value in given if value > 1e-12 for sign in (1, -1)]
         near = (value for value in candidates if math.isclose(value, period, rel_tol=0.03))
         return next(near, 1 / float(f"{1 / period:.2g}"))

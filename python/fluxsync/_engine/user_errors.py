@@ -8,6 +8,8 @@ from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any
 
+from fluxsync._engine.entry_points import failures
+from fluxsync._engine.records import FAILURE
 from fluxsync._errors import InputError
 from fluxsync.control import StartError
 from fluxsync.control._blocks import Block
@@ -30,6 +32,19 @@ class LocatedError(Exception):
 
     def __repr__(self) -> str:
         return str(self)
+
+
+class CompiledError(Exception):
+    """What is known of an exception in a user's compiled `step`, from the code that it left."""
+
+    def __repr__(self) -> str:
+        return f"{self}; run it interpreted to see which,"
+
+
+def compiled_error(block: Block, p: object) -> CompiledError | None:
+    code = getattr(p, FAILURE, 0)
+    words = failures(block.step).get(code) if code else None
+    return CompiledError(words) if words else None
 
 
 @contextmanager

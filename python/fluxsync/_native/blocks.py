@@ -38,7 +38,7 @@ def block_function(
     and the cause, and ends with the `advice`.
     """
     assert isinstance(function, FunctionType)
-    records = [lanes.Record(layout) for layout in (unit, parameters, states, states)]
+    records = [*map(lanes.Record, (unit, parameters, states)), lanes.Record(states, of_rates=True)]
     file = Path(function.__code__.co_filename)
     reached: dict[FunctionType, None] = {}
     constants: list[object] = []

@@ -3,7 +3,7 @@
 A block is one file with up to five parts, of which only `step` must be there:
 
 - `class Parameters`: annotated constants with defaults. Each is a scenario key and a signal.
-- `class States`: annotated `float` or `complex` values that last from step to step.
+- `class States`: annotated numbers and arrays that last from step to step.
 - `start(device, p, x)`: sets the states `x` so that the operating point is a steady state.
 - `step(device, p, x, dx)`: reads measurements, writes commands, and gives the states' rates `dx`.
 - `MODEL = Model(...)`: its role, its ports, its sample period and the events that it can raise.
@@ -12,6 +12,7 @@ The device is a `Unit`, a `Bus`, a `Load` or a `Branch`. The simulator integrate
 runs `step` compiled or interpreted.
 """
 
+from fluxsync.control._arrays import Shape
 from fluxsync.control._elements import (
     TimeConstant,
     clamp,
@@ -38,6 +39,7 @@ __all__ = [
     "Model",
     "NonNegative",
     "Positive",
+    "Shape",
     "StartError",
     "StateSignal",
     "TimeConstant",

@@ -9,6 +9,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
+from fluxsync.control._arrays import Array, declared, frozen, number_of
 from fluxsync.control._model import Model
 from fluxsync.control._network import Branch, Bus, Load
 from fluxsync.control._reach import device_uses
@@ -30,6 +33,22 @@ def _annotations(holder: Any) -> Mapping[str, Any]:
     return typing.get_type_hints(holder, include_extras=True) if holder else {}
 
 
+def kinds(holder: type | None, bare: type = float) -> dict[str, Any]:
+    """The fields of a class, with an `Array` in place of the annotation of each array."""
+    annotations = fields(holder).items()
+    return {key: declared(kind, getattr(holder, key, None), bare) for key, kind in annotations}
+
+
+def _defaults(holder: type | None) -> dict[str, Any]:
+    given = {key: kind for key, kind in kinds(holder).items() if hasattr(holder, key)}
+    return {
+        key: kind.check(getattr(holder, key), key)
+        if isinstance(kind, Array)
+        else getattr(holder, key)
+        for key, kind in given.items()
+    }
+
+
 def standard_class(device: type[Bus]) -> type[Bus]:
     """Which of the four classes of device this one is, or extends."""
     return next(each for each in DEVICES if issubclass(device, each))
@@ -44,7 +63,7 @@ class Block:
 
     name: str
     model: Model
-    parameters: Mapping[str, Any]  # name to annotation
+    parameters: Mapping[str, Any]  # name to annotation, or to `Array`
     defaults: Mapping[str, Any]
     states: Mapping[str, Any]
     start: Callable[..., None] | None
@@ -63,19 +82,19 @@ class Block:
         holder = getattr(module, "Parameters", None)
         states = getattr(module, "States", None)
         model = model_of(module)
-        parameters = fields(holder)
+        parameters = kinds(holder)
         renamed = model.flat_keys if isinstance(model.flat_keys, Mapping) else {}
         is_flat = model.flat_keys or model is UNDECLARED
         return cls(
             name=model.label or name,
             model=model,
             parameters=parameters,
-            defaults={key: getattr(holder, key) for key in parameters},
-            states=fields(states),
+            defaults=_defaults(holder),
+            states=kinds(states),
             start=getattr(module, "start", None),
             step=module.step,
-            initial={key: getattr(states, key) for key in fields(states) if hasattr(states, key)},
-            memory=fields(model.memory or holder),
+            initial=_defaults(states),
+            memory=kinds(model.memory, bare=complex) | parameters,
             scope=name,
             period=model.sample_period,
             flat={key: renamed.get(key, key) for key in parameters if is_flat},
@@ -84,6 +103,41 @@ class Block:
     def placed(self, scope: str, period: float, flat: Mapping[str, str]) -> "Block":
         """The same code in another place."""
         return _placed(self, scope, period, tuple(flat.items()))
+
+    @functools.cached_property
+    def arrays(self) -> tuple[Array, ...]:
+        """Those among its parameters, states and memory."""
+        every = (*self.memory.values(), *self.states.values())
+        return tuple(kind for kind in every if isinstance(kind, Array))
+
+    @functools.cached_property
+    def sizing(self) -> frozenset[str]:
+        """The parameters other than arrays that set a length, and so are fixed during a run."""
+        named = {name for array in self.arrays for name in array.named_lengths()}
+        single = (key for key, kind in self.parameters.items() if not isinstance(kind, Array))
+        return frozenset(named.intersection(single))
+
+    @functools.cached_property
+    def integers(self) -> frozenset[str]:
+        """The states that are whole numbers, and so have no rates."""
+        return frozenset(k for k, kind in self.states.items() if number_of(kind) in (int, bool))
+
+    def sized(
+        self, values: Mapping[str, Any], where: str = ""
+    ) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The fields of `p` and of `x`, with the shapes that these parameters give the arrays."""
+        known = dict(values)
+
+        def fit(key: str, kind: Any, value: Any) -> Any:
+            place = f"{where}{self.scope}.{key}"
+            return kind.sized(value, known, place) if isinstance(kind, Array) else kind
+
+        memory = {}
+        for key, kind in self.memory.items():
+            memory[key] = fit(key, kind, values.get(key))
+            if key in values and isinstance(kind, Array) and not isinstance(values[key], tuple):
+                known[key] = frozen(np.full(memory[key].shape, values[key]))
+        return memory, {k: fit(k, kind, self.initial.get(k)) for k, kind in self.states.items()}
 
     @functools.cached_property
     def ports(self) -> Mapping[str, Any]:

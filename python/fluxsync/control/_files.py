@@ -4,17 +4,16 @@ import ast
 import functools
 import inspect
 import math
-import typing
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from types import FunctionType
-from typing import Annotated, Any
-
-import numpy as np
-from annotated_types import Len
+from typing import Any
 
 from fluxsync._errors import InputError, unknown
+from fluxsync._validation import checked
+from fluxsync.control._arrays import Array, declared, number_of
 from fluxsync.control._blocks import CLOCK, Block, fields, model_of, standard_class
 from fluxsync.control._network import Bus
 from fluxsync.control._reach import device_uses
@@ -22,12 +21,8 @@ from fluxsync.control._sources import Sources, at_line
 from fluxsync.control._unit import FORMER_NAMES, Unit
 
 _ARGUMENTS = {"start": ("unit", "p", "x"), "step": ("unit", "p", "x", "dx")}
-_TYPES = {
-    "Parameters": ((float, bool), "float, Positive, NonNegative or bool"),
-    "States": ((float, complex), "float or complex"),
-    "memory": ((float, complex, np.ndarray), "float, complex or Annotated[np.ndarray, Len(n, n)]"),
-    "device": ((float, complex), "float or complex"),
-}
+_NUMBERS = "float, int, bool or complex, or an array such as list[float]"
+_PORTS = "float or complex"
 
 # For each of a function's arguments that is a record: what it is called, and its fields.
 Records = Mapping[str, tuple[str, tuple[str, ...]]]
@@ -78,6 +73,7 @@ def _load(sources: Sources) -> Block:
     _check_class(model.device, "device", model.device and standard_class(model.device), sources)
     block = replace(Block.of(module, path.stem), files=sources.files)
     _check_names(block)
+    block.sized(block.defaults, f"{path}: with the defaults, ")
     for function in (block.step, *model.events.values()):
         device_uses(function)  # read now, while the files hold the text that ran
     return block
@@ -91,14 +87,23 @@ def _check_names(block: Block) -> None:
     parameters += model.flat_keys if isinstance(model.flat_keys, Mapping) else []
     parameters += [switch for switch, value in model.unused_if if value is not None]
     states = [*model.events, *(signal.state for signal in model.signals)]
-    real = [name for name, kind in block.states.items() if kind is not complex]
-    for what, names, known in (
+    for what, names, kinds in (
         ("parameter", parameters, block.parameters),
-        ("state", states, real),
+        ("state", states, block.states),
     ):
+        known = [
+            name
+            for name, kind in kinds.items()
+            if what == "parameter" or number_of(kind) is not complex
+        ]
         for name in names:
             if name not in known:
                 raise InputError(f"{block.files[0]}: MODEL: {unknown(what, name, known)}")
+    single = [name for pair in model.ordered for name in pair] + [model.current_limit]
+    named = [(name, block.parameters.get(name, float)) for name in single]
+    for name, kind in (*named, *((name, block.states[name]) for name in states)):
+        if isinstance(kind, Array) or number_of(kind) is complex:
+            raise InputError(f"{block.files[0]}: MODEL: {name} must be a single real number.")
 
 
 @functools.cache
@@ -170,31 +175,51 @@ def _check_class(holder: object, role: str, base: type | None, sources: Sources)
 
 
 def _field_fault(holder: type, role: str, key: str, annotations: Mapping[str, Any]) -> str:
-    allowed, listed = _TYPES[role]
+    listed = _PORTS if role == "device" else _NUMBERS
     if key not in annotations:
         return f"needs an annotation: {listed}."
-    kind = annotations[key]
-    if typing.get_origin(kind) is Annotated and typing.get_args(kind)[0] is float:
-        kind = float
-    match typing.get_args(kind):
-        case (np.ndarray, Len(max_length=int(length))) if length > 0 and np.ndarray in allowed:
-            return ""
-    if kind not in allowed or kind is np.ndarray:
-        return f"must be {listed}, not {getattr(kind, '__name__', kind)}."
+    annotation, default = annotations[key], getattr(holder, key, None)
+    kind = declared(annotation, default)
+    number, is_array = number_of(kind), isinstance(kind, Array)
+    if number is None or (role == "device" and (is_array or number in (int, bool))):
+        shown = annotation.__name__ if isinstance(annotation, type) else annotation
+        return f"must be {listed}, not {shown}."
     if key.startswith("_") or not key.isascii():
         return "needs a name in ASCII that begins with a letter."
     if role == "Parameters" and not hasattr(holder, key):
-        return f"needs a default, as in `{key}: float = 1.0`."
+        example = "list[float] = [1.0, 2.0]" if is_array else f"{number.__name__} = {number(1)}"
+        return f"needs a default, as in `{key}: {example}`."
     if role == "memory" and hasattr(holder, key):
         return "takes no default. It begins at 0, and `start` can set it."
     if twins := [k for k in annotations if k != key and k.casefold() == key.casefold()]:
         return f"differs from {twins[0]} only in letter case, which keys and signals ignore."
-    value: Any = getattr(holder, key, 0.0)
+    if is_array and None in kind.shape and default is None:
+        return (
+            f"needs a length, as in `{key}: Annotated[list[float], Shape(8)]`. The name of a "
+            "parameter may stand for the 8, and Shape comes from fluxsync.control."
+        )
+    return _default_fault(kind, default) if hasattr(holder, key) else ""
+
+
+def _default_fault(kind: Any, value: Any) -> str:
+    number = number_of(kind)
+    if isinstance(kind, Array):
+        try:
+            checked(kind, value, "default")
+        except InputError as error:
+            return f"has a wrong {error}"
+        return ""
+    if number is int:
+        return (
+            ""
+            if isinstance(value, Integral)
+            else f"must have an int as its default, not {value!r}."
+        )
     try:
-        finite = math.isfinite(abs(value) if kind is complex else value)
+        finite = math.isfinite(abs(value) if number is complex else value)
     except (TypeError, OverflowError):
         finite = False
-    return "" if finite else f"must have a finite {kind.__name__} as its default, not {value!r}."
+    return "" if finite else f"must have a finite {number.__name__} as its default, not {value!r}."
 
 
 def _argument_names(function: ast.FunctionDef) -> list[str]:

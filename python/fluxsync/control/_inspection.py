@@ -10,8 +10,8 @@ from fluxsync.control._reach import is_own, named, package, reached
 _CALCULATING = {"math", "cmath", "numpy"}  # packages whose functions leave no trace
 _TRACES = {"random", "save", "savez", "savetxt", "load", "loadtxt", "copyto", "put", "tofile"}
 _BUILT_IN = {"abs", "bool", "complex", "divmod", "enumerate", "float", "int", "len", "max", "min"}
-_BUILT_IN |= {"pow", "range", "round", "sum", "zip", "all", "any", "tuple"}
-_METHODS = {"conjugate", "conj", "sum", "mean", "dot", "max", "min"}
+_BUILT_IN |= {"pow", "range", "round", "sum", "zip", "all", "any", "tuple", "reversed"}
+_METHODS = {"conjugate", "conj", "sum", "mean", "dot", "max", "min", "copy", "argmax", "argmin"}
 
 
 @functools.cache
@@ -52,8 +52,10 @@ def _is_harmless(node: ast.AST, function: FunctionType) -> bool:
             return named(node, function) is None
         case ast.Attribute(ctx=ast.Store()) | ast.Subscript(ctx=ast.Store()):
             arguments = function.__code__.co_varnames[: function.__code__.co_argcount]
-            owner = node.value
-            return isinstance(node, ast.Attribute) and getattr(owner, "id", "") in arguments
+            field: ast.AST = node
+            while isinstance(field, ast.Subscript):  # an element of one of the records' arrays
+                field = field.value
+            return isinstance(field, ast.Attribute) and getattr(field.value, "id", "") in arguments
         case ast.Call(func=called):
             if (callee := named(called, function)) is not None:
                 drawn = "random" in str(getattr(callee, "__module__", ""))

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterable
-from fnmatch import fnmatchcase
 from importlib import import_module
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from fluxsync._errors import InputError, note, unknown
 from fluxsync._interrupts import interruptible
 from fluxsync.results._formats.comtrade import data_file_of
 from fluxsync.results._formats.comtrade_channels import fault_spans
+from fluxsync.results._parts import matching, parts_of
 from fluxsync.results._reader import Result, UnknownSignalError, open_result
 
 _FORMATS = ("csv", "mat", "comtrade")
@@ -89,7 +89,9 @@ def _select(recorded: list[str], patterns: str | Iterable[str] | None) -> list[s
     for pattern in [patterns] if isinstance(patterns, str) else patterns:
         # An exact name comes first, since a name may itself hold brackets.
         exact = pattern in recorded or pattern == "time"
-        found = [pattern] if exact else [s for s in recorded if fnmatchcase(s, pattern)]
+        found = (
+            [pattern] if exact else matching(recorded, pattern) or [*parts_of(pattern, recorded)]
+        )
         if not found:
             raise UnknownSignalError(unknown("signal", pattern, recorded))
         chosen += found

@@ -26,6 +26,7 @@ from fluxsync.results._layout import (
     Ending,
     text_checksum,
 )
+from fluxsync.results._parts import parts_of, whole_shape
 
 _BLOCK_VALUES = 1 << 19
 _MOST_HELD_TIMES = 1 << 21
@@ -123,6 +124,12 @@ class Result:
         return self._units[name]
 
     def __getitem__(self, name: str) -> np.ndarray:
+        """A signal's samples. A block's whole array has a further axis for each of its own."""
+        parts = {} if name in self._rows else parts_of(str(name), self._rows)
+        if shape := whole_shape(parts):
+            with self._held_open():
+                whole = np.stack([self[part] for part in parts], axis=-1).reshape(-1, *shape)
+            return whole if next(iter(parts)).endswith("]") else whole.view(complex)[..., 0]
         values = self._read([name], 0, self._samples)[0]
         self._verify(name, crc32(values))
         return values

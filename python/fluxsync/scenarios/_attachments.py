@@ -7,6 +7,7 @@ from typing import Any
 
 from fluxsync._errors import InputError, error_context, unknown
 from fluxsync.control import Unit
+from fluxsync.control._arrays import whole_key
 from fluxsync.control._blocks import Block
 from fluxsync.control._files import names_file
 from fluxsync.grid import Case
@@ -67,7 +68,7 @@ def _attachment(name: str, table: BlockTable, folder: Path) -> Attachment:
     accepted = [*map(str.casefold, block.parameters), PERIOD]
     given = table.model_extra or {}
     for word in given:
-        if word not in accepted:
+        if word not in accepted and whole_key(word) not in accepted[:-1]:
             keys = [*accepted, *BlockTable.model_fields]
             raise InputError(f"{where}: {unknown('key', word, keys)}")
     made = Attachment(name, table, block, {f"{name}.{word}": v for word, v in given.items()})

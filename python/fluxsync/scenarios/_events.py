@@ -1,9 +1,11 @@
 """The `[[events]]` of a scenario. Times are in seconds."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from fluxsync._text import excerpt
 from fluxsync.scenarios._value_types import (
     NonNegative,
     Number,
@@ -204,12 +206,25 @@ class Sensor(AtUnit):
         return self
 
 
+def _settable(value: Any) -> Any:
+    """A number as a float. A list, or a complex number as text, is checked against its signal."""
+    if isinstance(value, list) or (isinstance(value, str) and value.strip().endswith("j")):
+        return value
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"should be a valid number, but is {excerpt(repr(value))}.") from None
+    if not math.isfinite(number):
+        raise ValueError(f"should be a finite number, but is {number}.")
+    return number
+
+
 class SetSignal(Timed):
     """Any signal that can be set, such as a block's parameter, reaches `value` over `ramp`."""
 
     kind: Literal["set"]
     signal: Word
-    value: Annotated[float, Field(allow_inf_nan=False)]  # true is 1, and false 0
+    value: Annotated[Any, AfterValidator(_settable)]  # true is 1, and false 0
     ramp: NonNegative = 0.0
 
 

@@ -102,8 +102,10 @@ def plain(value: Any) -> Any:
     """A copy made of what TOML could hold, with keys in lower case as a file's would be."""
     if isinstance(value, Mapping):
         return {str(key).casefold(): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    return value.tolist() if hasattr(value, "tolist") else value
+    if hasattr(value, "tolist") and not isinstance(value, type):
+        return plain(value.tolist())
+    return str(value).strip("()") if isinstance(value, complex) else value

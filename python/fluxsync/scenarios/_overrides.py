@@ -7,11 +7,15 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from fluxsync._errors import InputError
+from fluxsync.control._arrays import whole_key
 from fluxsync.control._files import names_file
 from fluxsync.scenarios._kilo_keys import mega_key
-from fluxsync.scenarios._schema import SHARED_KEYS, SWAP
+from fluxsync.scenarios._schema import SHARED_KEYS, SWAP, BlockTable, Swap
 from fluxsync.scenarios._scopes import dotted, layered, same_setting
+from fluxsync.scenarios._unit_keys import InverterKeys
 from fluxsync.scenarios._value_types import folded
+
+_TABLES: dict[str, Any] = {"units": InverterKeys, "blocks": BlockTable, SWAP: Swap}
 
 
 def parse_value(text: str) -> Any:
@@ -103,16 +107,12 @@ def _set_in_swap(data: dict[str, Any], key: str, value: Any) -> None:
 
 def _apply(data: dict[str, Any], key: str, value: Any) -> None:
     """An event is named by its kind, or by its place from 1."""
-    *path, last = re.sub(r"\[(\w+)\]", r".\1", key).casefold().split(".")
+    *path, last = _parts(key)
     if (*path, last)[0] == SWAP:
         _set_in_swap(data, ".".join([*path, last][1:]), value)
         return
     in_unit = len(path) >= 2 and path[0] == "units"
-    if (
-        in_unit
-        and path[2:]
-        and not isinstance(_unit_tables(data).get(path[1], {}).get(path[2]), list)
-    ):
+    if in_unit and path[2:] and not _is_own_list(_unit_tables(data).get(path[1], {}), path[2]):
         path, last = path[:2], ".".join([*path[2:], last])
     holder: Any = data
     for part in path:
@@ -122,9 +122,24 @@ def _apply(data: dict[str, Any], key: str, value: Any) -> None:
             holder = holder.setdefault(part, [] if holder is data and part == "events" else {})
         if not isinstance(holder, dict | list):
             raise InputError(f"cannot set {key}: {part!r} is a value, not a table.")
-    if in_unit and isinstance(holder, dict):
+    if (in_unit or (path[:1] == ["blocks"] and path[1:])) and isinstance(holder, dict):
         holder.pop(last, None)  # of two spellings of a key, the later one wins
     holder[_position(holder, last, key) if isinstance(holder, list) else last] = value
+
+
+def _parts(key: str) -> list[str]:
+    """The steps of a dotted key. An element of a block's array, `taps[0]`, is a key as it is."""
+    whole = whole_key(key)
+    *path, last = re.sub(r"\[(\w+)\]", r".\1", whole).casefold().split(".")
+    table = _TABLES.get(path[0]) if path else None
+    if table and last not in table.model_fields and (path[1:] or path[0] == SWAP):
+        return [*path, last + key.removeprefix(whole)]
+    return re.sub(r"\[(\w+)\]", r".\1", key).casefold().split(".")
+
+
+def _is_own_list(table: Mapping[str, Any], key: str) -> bool:
+    """Whether a unit's key holds a list that is no array of a block, as `remanence` does."""
+    return key in InverterKeys.model_fields and isinstance(table.get(key), list)
 
 
 def _clear_shadowing_keys(data: dict[str, Any], keys: Iterable[str]) -> list[str]:

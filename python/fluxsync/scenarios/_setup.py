@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fluxsync._errors import InputError, error_context, unknown
+from fluxsync.control._arrays import whole_key
 from fluxsync.grid import Case
 from fluxsync.io import load_case
 from fluxsync.scenarios._arresters import with_arresters
@@ -147,7 +148,8 @@ def _units(
             raise InputError(f"{each.where}: no unit has all the fields that the block uses.")
     accepted = dict.fromkeys(key for unit in units for key in unit.accepted_keys())
     for key in scenario.units.get(ALL_UNITS, {}):
-        if key not in accepted and key not in swap.accepted and key not in built_in_keys():
+        is_taken = whole_key(key) in accepted or whole_key(key) in swap.accepted
+        if not is_taken and key not in built_in_keys():
             raise InputError(f"units.{ALL_UNITS}: {unknown('key', key, accepted)}")
     return units
 

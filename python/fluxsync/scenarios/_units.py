@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from fluxsync._errors import InputError, error_context, unknown
 from fluxsync._validation import checked, require_order, validate
+from fluxsync.control._arrays import whole_key
 from fluxsync.control._blocks import Block
 from fluxsync.grid import Generator
 from fluxsync.io._kinds import carried_over
@@ -211,7 +212,7 @@ def _check_spelling(keys: Sequence[str], unit: UnitSetup, where: str) -> None:
     """A key that this unit does not take must be a built-in one, or in the scope of no block."""
     empty = {s.scope for s in unit.kind.slots if s.when == "chosen" and not unit.block(s.scope)}
     for key in keys:
-        known = key in unit.accepted_keys() or key.partition(".")[0] in empty
+        known = whole_key(key) in unit.accepted_keys() or key.partition(".")[0] in empty
         if not known and key not in built_in_keys():
             raise InputError(f"{where}: {unknown('key', key, unit.accepted_keys())}")
 

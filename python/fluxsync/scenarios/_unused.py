@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
+from fluxsync.control._arrays import whole_key
 from fluxsync.control._blocks import Block
 from fluxsync.grid._messages import listed
 from fluxsync.models._neutral import NEUTRAL_KEYS
@@ -124,6 +125,7 @@ def _why_unused(
     """What the unit is or does that leaves the key unused; nothing if it uses the key."""
     if key in ("mw", "mvar", "voltage"):
         return _why_not_in_power_flow(key, unit, units)
+    key = whole_key(key)
     if key not in unit.accepted_keys():
         return _why_not_taken(key, unit)
     if _is_lost(key, value, unit):

@@ -11,7 +11,7 @@ from fluxsync._engine.controls import ControlSystem
 from fluxsync._engine.engine import Engine
 from fluxsync._engine.fmu import PlantInstance
 from fluxsync._engine.tiling import Placed
-from fluxsync._engine.trial_steps import BlockCopy
+from fluxsync._engine.trial_steps import BlockCopy, integer_notes
 from fluxsync._engine.wiring import Wire, shared_inputs, wires
 from fluxsync._errors import InputError
 from fluxsync.scenarios._setup import Setup
@@ -34,8 +34,7 @@ class Controller:
         self.measured = [wire for wire in joined if not wire.is_input]
         self.commanded = [wire for wire in joined if wire.is_input]
         self.state_names = [f"{self.name}.{block}.{state}" for block, state in copy.names]
-        sizes = [each.states.size for each in placed]
-        self.block_of_state = np.repeat(np.arange(len(placed)), sizes)
+        self.block_of_state = np.repeat(np.arange(len(placed)), copy.sizes)
         self.start = copy.states.copy()
 
     def respond(self, time: float, readings: np.ndarray, states: np.ndarray) -> np.ndarray:
@@ -47,9 +46,17 @@ class Controller:
         """A second step on the same states and measurements must give the same answer."""
         readings = readings * (1 + NUDGE * np.arange(1, readings.size + 1))
         first = self.respond(0.0, readings, self.start)
+        counts = self._copy.has_counted
         second = self._run(0.0, readings, self.start)
         if not np.allclose(first, second, rtol=1e-12, atol=1e-12, equal_nan=True):
             files = " or ".join(str(block.files[0]) for block, _ in self._blocks if block.files)
+            if counts:
+                raise InputError(
+                    f"{files or 'the control'} of {self.name} acts on an integer state that "
+                    "changes from step to step, and integers are not linearised. Write a ring "
+                    "buffer as a shift, `x.past[1:] = x.past[:-1]`, and give the block a sample "
+                    "rate in place of a counter."
+                )
             raise InputError(
                 f"{files or 'the control'} of {self.name} carries a value from step to step "
                 "outside its States, which a linearisation cannot see. Keep it in States."
@@ -57,7 +64,7 @@ class Controller:
 
     def _run(self, time: float, readings: np.ndarray, states: np.ndarray) -> np.ndarray:
         copy = self._copy
-        copy.unit.time, copy.states[:], copy.rates[:] = time, states, 0.0
+        copy.unit.time, copy.states, copy.controls.rates[:] = time, states, 0.0
         for wire, reading in zip(self.measured, readings.tolist(), strict=True):
             setattr(copy.unit, wire.field, reading)
         for block, records in self._blocks:
@@ -88,4 +95,5 @@ def start(
             if shared.is_guarded and shared.tap.accepts is not bool:  # such as a load's power
                 joined.append(shared.wire)
         controllers.append(Controller(controls, controls.own[device.name], joined, setup.step))
-    return controllers, sampled_blocks(controls, setup.step), controls.notes.sentences()
+    notes = [*controls.notes.sentences(), *integer_notes(controls)]
+    return controllers, sampled_blocks(controls, setup.step), notes
