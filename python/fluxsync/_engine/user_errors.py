@@ -21,6 +21,10 @@ _PLACE = re.compile(
 )
 _OPCODE = re.compile(r"unsupported opcode \((\w+)\)")
 _STAGE = re.compile(r"Failed in nopython mode pipeline.*\n")
+_INTERPRET = (
+    "Rewrite it, or run the controllers as plain Python, which is slower: `run` takes "
+    "--interpreted or interpreted=True."
+)
 
 
 class LocatedError(Exception):
@@ -62,7 +66,7 @@ def starting(block: Block, unit: str) -> Iterator[None]:
 
 
 @contextmanager
-def compiling(block: Block) -> Iterator[None]:
+def compiling(block: Block, advice: str = _INTERPRET) -> Iterator[None]:
     """Boil Numba's report on a user's file down to the line and the reason."""
     try:
         yield
@@ -71,9 +75,7 @@ def compiling(block: Block) -> Iterator[None]:
             raise
         report = _STAGE.split(_COLOUR.sub("", str(error)))
         raise InputError(
-            f"{_place(report, block)}: Numba cannot compile this: {_reason(report[-1])}. "
-            "Rewrite it, or run the controllers as plain Python, which is slower: `run` takes "
-            "--interpreted or interpreted=True."
+            f"{_place(report, block)}: Numba cannot compile this: {_reason(report[-1])}. {advice}"
         ) from error
 
 

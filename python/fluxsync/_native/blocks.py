@@ -60,11 +60,8 @@ def block_function(
 
 
 def _standalone(block: Block, function: FunctionType, records: list[Any], advice: str) -> Code:
-    try:
-        with user_errors.compiling(replace(block, step=function)):
-            callback = _callback(block, function, records)
-    except InputError as error:
-        raise InputError(f"{str(error).partition(' Rewrite it')[0]} {advice}") from error.__cause__
+    with user_errors.compiling(replace(block, step=function), advice):
+        callback = _callback(block, function, records)
     try:
         return standalone(callback)
     except NeedsPython as error:

@@ -3,11 +3,8 @@
 `python -m fluxsync.models._reference docs/models.md` renews the page.
 """
 
-import ast
 import inspect
-import io
 import sys
-import tokenize
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from types import ModuleType
@@ -16,6 +13,7 @@ from typing import Any
 from fluxsync._tables import markdown_table
 from fluxsync.control import Bus
 from fluxsync.control._blocks import DEVICES, Block, fields
+from fluxsync.control._comments import field_comments
 from fluxsync.models import _catalogue as catalogue
 from fluxsync.models._fit import choices, lacking
 from fluxsync.models._kind import REFERENCE_MVA, DeviceKind, Kind, Slot
@@ -127,7 +125,7 @@ def _block(name: str, block: Block) -> Iterator[str]:
     }
     yield ""
     yield from (f"- {label}: {text}" for label, text in facts.items() if text)
-    comments = _comments(getattr(module, "Parameters", object))
+    comments = field_comments(getattr(module, "Parameters", object))
     rows = (
         [
             f"`{key}`",
@@ -142,7 +140,7 @@ def _block(name: str, block: Block) -> Iterator[str]:
 
 
 def _fields(device: type[Bus]) -> Iterator[str]:
-    inherited, comments = ({} if device is Bus else fields(Bus)), _comments(device)
+    inherited, comments = ({} if device is Bus else fields(Bus)), field_comments(device)
     summary = (inspect.getdoc(device) or "").partition("\n")[0]
     yield from ("", f"### {device.__name__}", "")
     yield summary + (" It also has the fields of `Bus`." if inherited else "")
@@ -161,20 +159,6 @@ def _title(name: str, module: ModuleType) -> Iterator[str]:
     summary = " ".join((inspect.getdoc(module) or "").partition("\n\n")[0].split())
     file = "python/" + module.__name__.replace(".", "/") + ".py"
     yield from ("", f"### {name}", "", f"{summary} [Source](../{file})")
-
-
-def _comments(holder: type) -> dict[str, str]:
-    """The comment that ends the line of each annotated field of a class."""
-    found = {}
-    for each in reversed(holder.__mro__[:-1]):
-        source = inspect.getsource(each)
-        tokens = tokenize.generate_tokens(io.StringIO(source).readline)
-        by_line = {t.start[0]: t.string.lstrip("# ") for t in tokens if t.type == tokenize.COMMENT}
-        for node in ast.walk(ast.parse(source)):
-            if isinstance(node, ast.AnnAssign) and isinstance(node.target, ast.Name):
-                text = by_line.get(node.end_lineno or 0, "")
-                found[node.target.id] = text[:1].upper() + text[1:]
-    return found
 
 
 def _range(bounds: Iterable[Any]) -> str:

@@ -73,20 +73,20 @@ def model_description(
         "canGetAndSetFMUstate": "true",
         "canSerializeFMUstate": "true",
     }
-    sources = _section("SourceFiles", (_tag("File", {"name": file}) for file in files))
+    sources = section("SourceFiles", (tag("File", {"name": file}) for file in files))
     units = {e.attributes.get("unit", "") for g in layout.groups for e in g.type.entries} - {""}
     categories = ({"name": key, "description": text} for key, text in _CATEGORIES.items())
     yield f'<?xml version="1.0" encoding="UTF-8"?>\n<fmiModelDescription{_attributes(facts)}>\n'
-    yield from (_tag(interface, shared | own, sources) for interface, own in interfaces.items())
-    yield _section("UnitDefinitions", (_tag("Unit", {"name": unit}) for unit in sorted(units)))
-    yield _section("LogCategories", (_tag("Category", category) for category in categories))
+    yield from (tag(interface, shared | own, sources) for interface, own in interfaces.items())
+    yield section("UnitDefinitions", (tag("Unit", {"name": unit}) for unit in sorted(units)))
+    yield section("LogCategories", (tag("Category", category) for category in categories))
     yield "<ModelVariables>\n"
     for group in layout.groups:
         yield from _variables(group, listing)
     yield "</ModelVariables>\n<ModelStructure>\n"
-    yield _section("Outputs", (line for group in layout.groups for line in _outputs(group, layout)))
-    yield _section("Derivatives", (_unknown(*rate) for rate in listing.rates))
-    yield _section("InitialUnknowns", map(_initial_unknowns, layout.groups))
+    yield section("Outputs", (line for group in layout.groups for line in _outputs(group, layout)))
+    yield section("Derivatives", (_unknown(*rate) for rate in listing.rates))
+    yield section("InitialUnknowns", map(_initial_unknowns, layout.groups))
     yield "</ModelStructure>\n</fmiModelDescription>\n"
 
 
@@ -106,15 +106,15 @@ def _attributes(values: Mapping[str, object]) -> str:
     return "".join(f' {key}="{_escaped(value)}"' for key, value in values.items())
 
 
-def _tag(name: str, attributes: Mapping[str, object], content: str = "") -> str:
+def tag(name: str, attributes: Mapping[str, object], content: str = "") -> str:
     ending = f">\n{content}</{name}>" if content else "/>"
     return f"<{name}{_attributes(attributes)}{ending}\n"
 
 
-def _section(name: str, elements: Iterable[str]) -> str:
+def section(name: str, elements: Iterable[str]) -> str:
     """The standard has no empty sections."""
     content = "".join(elements)
-    return content and _tag(name, {}, content)
+    return content and tag(name, {}, content)
 
 
 def _variables(group: Group, listing: Listing) -> Iterator[str]:

@@ -32,10 +32,10 @@ def write_fmu(
     runtime = {path.name: path.read_text(encoding="utf-8") for path in RUNTIME.glob("*.[ch]")}
     own = {file: text for g in listing.layout.groups for file, text in g.type.sources.items()}
     sources = runtime | own | link(listing, heading.stands_alone)
-    guid = _guid([heading.name, *(sources[file] for file in sorted(sources)), *listing.names])
+    guid = guid_of([heading.name, *(sources[file] for file in sorted(sources)), *listing.names])
     sources["identity.h"] = _identity(heading.name, guid, "".join(runtime.values()))
     units = sorted(file for file in sources if file.endswith(".c"))
-    sources |= _fmi_headers()
+    sources |= fmi_headers()
 
     folder, unzipped = target.parent, target.parent / UNZIPPED
     for file, text in sources.items():
@@ -74,7 +74,7 @@ def _write(file: Path, pieces: Iterable[str]) -> None:
         stream.writelines(pieces)
 
 
-def _guid(contents: Iterable[str]) -> str:
+def guid_of(contents: Iterable[str]) -> str:
     digest = hashlib.sha256("\0".join(contents).encode()).digest()
     return f"{{{uuid.UUID(bytes=digest[:16])}}}"
 
@@ -87,7 +87,7 @@ def _identity(name: str, guid: str, code: str) -> str:
     return "".join(f"#define {macro} {value}\n" for macro, value in macros.items())
 
 
-def _fmi_headers() -> dict[str, str]:
+def fmi_headers() -> dict[str, str]:
     """fmpy's copies, in a folder apart so that an importer can use its own."""
     fmpy = importlib.util.find_spec("fmpy")  # importing it would load NumPy
     assert fmpy and fmpy.origin
