@@ -1,7 +1,6 @@
 """The comments with which a class describes its fields."""
 
 import ast
-import functools
 import inspect
 import io
 import textwrap
@@ -9,7 +8,6 @@ import tokenize
 from collections.abc import Mapping
 
 
-@functools.cache
 def field_comments(holder: type | None) -> Mapping[str, str]:
     """The comment that ends the line of each annotated field, as far as there is a source."""
     found = {}
