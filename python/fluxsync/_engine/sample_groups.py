@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from fluxsync._engine.tiling import Placed, Tiling
 from fluxsync._engine.wiring import Wire
 from fluxsync.control._blocks import Block
 from fluxsync.scenarios._devices import Device
-from fluxsync.scenarios._sampling import BRIDGE_COMMANDS, sample_groups
+from fluxsync.scenarios._sampling import BRIDGE_COMMANDS, sample_groups, unsampled
 from fluxsync.scenarios._units import UnitSetup
 
 _SET_POINTS = ("p_ref", "q_ref", "v_ref", "q_order")
@@ -29,6 +30,11 @@ def held_outputs(device: Device, blocks: Iterable[Block]) -> set[str]:
     return {name for block in blocks for name in block.outputs} - settable
 
 
+def for_trials(placed: Iterable[Placed]) -> list[Placed]:
+    """The blocks without their timing, so that a copy of them has all its rates in one place."""
+    return [replace(each, block=unsampled(each.block)) for each in placed]
+
+
 def command_gain(omega: float, period: float, delay: int) -> complex:
     """What a rotating command is multiplied by, to give itself once it is held and delayed."""
     half = omega * period / 2
@@ -37,12 +43,13 @@ def command_gain(omega: float, period: float, delay: int) -> complex:
     return cmath.rect(half / math.sin(half), (2 * delay + 1) * half)
 
 
-class _Group:
+class SampleGroup:
     """The blocks of one device that take a sample together, and the slots that they use."""
 
     def __init__(
         self, chain: Sequence[Placed], places: range, layout: Layout, base: int, wires: list[Wire]
     ) -> None:
+        self.places = places
         self.members = [chain[k] for k in places]
         self.device, first = self.members[0].device, self.members[0].block
         self.period, self.delay = first.period, first.timing.delay
@@ -50,8 +57,9 @@ class _Group:
         self._layout, self._base = layout, base
         self._earlier, self._later = chain[: places.start], chain[places.stop :]
         self._blocks = [each.block for each in self.members]
-        self._outputs = held_outputs(self.device, self._blocks)
+        self.outputs = held_outputs(self.device, self._blocks)
         self.modulator = self._fed_modulator()
+        self.holds_duty = self.modulator is not None and "e" in self.outputs
         measured = self._measured(wires)
         self.read = [pair for name in sorted(measured - {"p", "q"}) for pair in self._reading(name)]
         self.power = self.slots(*_POWER) if measured >= set(_POWER) else []
@@ -71,7 +79,7 @@ class _Group:
     def _fed_modulator(self) -> Placed | None:
         for each in self._later:
             if each.block.timing.fed_every:
-                return each if self._outputs & BRIDGE_COMMANDS else None
+                return each if self.outputs & BRIDGE_COMMANDS else None
             if each.block.outputs & BRIDGE_COMMANDS:
                 break
         return None
@@ -105,13 +113,13 @@ class _Group:
         stepwise = STEPWISE | (ports - {wire.field for wire in wires})
         loaded = self.modulator.block.inputs | BRIDGE_COMMANDS if self.modulator else ()
         held: dict[int, int] = {}
-        for name in sorted(self._outputs):
+        for name in sorted(self.outputs):
             flags = sampling.OUTPUT + sampling.OWN * (name not in shared)
             flags += (
                 sampling.LOADED if name in loaded else sampling.BLENDED * (name not in stepwise)
             )
             held |= dict.fromkeys(self.slots(name), flags)
-        if self.modulator and "e" in self._outputs:
+        if self.holds_duty:
             held.setdefault(self.slots("vdc")[0], sampling.LOADED)
         return held
 
@@ -119,7 +127,7 @@ class _Group:
         """Fill the ring with a steady past."""
         self.first_readings = [memory[source] for _, source in self.read]
         self.ring[:] = memory[list(self.held)]
-        if self.has_law and "e" in self._outputs:
+        if self.has_law and "e" in self.outputs:
             ages = np.arange(len(self.ring), 0, -1)
             past = unit.e * np.exp(-1j * unit.omega * self.period * ages) * (not self.starts_dead)
             real, imaginary = (list(self.held).index(slot) for slot in self.slots("e"))
@@ -146,17 +154,18 @@ class Samplers:
         self, tiling: Tiling, memory: np.ndarray, step: float, wires: Mapping[str, list[Wire]]
     ) -> None:
         self._tiling, self._memory, self._step = tiling, memory, step
-        self._groups = [
-            _Group(chain, places, tiling.layouts[name], tiling.bases[name], wires.get(name, []))
+        self.groups = [
+            SampleGroup(chain, places, tiling.layouts[name], tiling.bases[name], wires.get(name, []))
             for name, chain in tiling.own.items()
             for places in sample_groups([each.block for each in chain])
         ]
         self._group_of = {
             id(placed): group
-            for group in self._groups
+            for group in self.groups
             for placed in (*group.members, group.modulator)
             if placed
         }
+        self._first_states: dict[int, float] = {}  # by slot
         self._first_rates: dict[int, list[float]] = {}
         self._inner: list[np.ndarray] = []
         self.rows: dict[int, tuple[Callable[..., int], int]] = {}
@@ -166,7 +175,7 @@ class Samplers:
         """The units that start dead and have a sampled law or limiter."""
         return {
             group.device.name
-            for group in self._groups
+            for group in self.groups
             if group.starts_dead and group.members[0].block.scope in ("control", "limiter")
         }
 
@@ -177,7 +186,10 @@ class Samplers:
             unit.e *= command_gain(unit.omega, group.period, group.delay)
 
     def before_first_step(self, placed: Placed, unit: Any) -> None:
-        if placed.block.period and placed is (group := self._group_of[id(placed)]).members[0]:
+        if not placed.block.period:
+            return
+        self._first_states |= {k: self._memory[k] for k in placed.states.slots(placed.x).tolist()}
+        if placed is (group := self._group_of[id(placed)]).members[0]:
             group.before_first_sample(self._memory, unit)
 
     def after_first_step(self, placed: Placed) -> None:
@@ -191,11 +203,15 @@ class Samplers:
         if placed is group.members[-1]:
             group.after_first_sample(memory)
 
+    def rewind(self) -> None:
+        """Take the states back to time zero, for a study that runs no steps."""
+        self._memory[list(self._first_states)] = list(self._first_states.values())
+
     def lay_out(self) -> None:
         """Write the arrays that the compiled rows work on."""
         plan: list[int] = []
         numbers: list[float] = []
-        places = {id(group): self._add_group(group, plan, numbers) for group in self._groups}
+        places = {id(group): self._add_group(group, plan, numbers) for group in self.groups}
         for number, row in enumerate(self._tiling.rows):
             if id(row[0]) not in self._group_of:
                 continue
@@ -217,7 +233,7 @@ class Samplers:
             plan += members
         self.plan, self.numbers = np.array(plan, np.int64), np.array(numbers, float)
 
-    def _add_group(self, group: _Group, plan: list[int], numbers: list[float]) -> int:
+    def _add_group(self, group: SampleGroup, plan: list[int], numbers: list[float]) -> int:
         own = len(numbers)
         numbers += [group.period, self._step, 1.0, sampling.NOT_DUE]
         numbers += [0.0] * (own + sampling.SHARES + len(group.gates) - len(numbers))

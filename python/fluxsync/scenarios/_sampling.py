@@ -82,6 +82,11 @@ def in_place_of(block: Block, replaced: Block) -> Block:
     return _timed(block, block.period, replaced.timing)
 
 
+def unsampled(block: Block) -> Block:
+    """The same block, to run at every step."""
+    return _timed(block, 0.0, Timing())
+
+
 def _feeding(chain: list[Block]) -> tuple[Block, ...]:
     """The blocks with a modulator that loads its commands, if sampled blocks give it the last."""
     place = next(k for k, block in enumerate(chain) if block.scope == "modulator")

@@ -10,37 +10,62 @@ from fluxsync._engine import user_errors
 from fluxsync._engine.controls import ControlSystem
 from fluxsync._engine.engine import Engine
 from fluxsync._engine.fmu import PlantInstance
+from fluxsync._engine.sample_groups import SampleGroup, for_trials
 from fluxsync._engine.tiling import Placed
 from fluxsync._engine.trial_steps import BlockCopy, integer_notes
 from fluxsync._engine.wiring import Wire, shared_inputs, wires
 from fluxsync._errors import InputError
 from fluxsync.scenarios._setup import Setup
-from fluxsync.studies._linear.differences import NUDGE
+from fluxsync.studies._linear.differences import NUDGE, scales
 from fluxsync.studies._linear.sampling import sampled_blocks
+from fluxsync.studies._linear.stand_ins import StandIns, Trial
+
+_SETTLING_RUNS = 8  # in which filters that feed each other find their steady states
 
 
 class Controller:
     """One device's blocks, run as plain Python from the same memory every time.
 
-    Readings and commands are per unit of their wires' bases.
+    Readings and commands are per unit of their wires' bases. The states are those of the blocks,
+    and then those of the filters that stand for their sampling.
     """
 
     def __init__(
-        self, controls: ControlSystem, placed: Sequence[Placed], joined: list[Wire], step: float
+        self,
+        controls: ControlSystem,
+        placed: Sequence[Placed],
+        joined: list[Wire],
+        step: float,
+        groups: Sequence[SampleGroup],
     ) -> None:
-        self.name, self._step = placed[0].device.name, step
-        self._copy = copy = BlockCopy(controls, placed)
+        self.name = placed[0].device.name
+        self._copy = copy = BlockCopy(controls, for_trials(placed))
         self._blocks = [(each.block, copy.controls.records(each)) for each in copy.controls.placed]
         self.measured = [wire for wire in joined if not wire.is_input]
         self.commanded = [wire for wire in joined if wire.is_input]
         self.state_names = [f"{self.name}.{block}.{state}" for block, state in copy.names]
         self.block_of_state = np.repeat(np.arange(len(placed)), copy.sizes)
         self.start = copy.states.copy()
+        self.block_states = self.start.size
+        self.slowest_sample = max((group.period for group in groups if group.has_law), default=0.0)
+        commanded = [wire.field for wire in self.commanded]
+        self._stand_ins = stand_ins = StandIns(groups, copy, self.block_of_state, commanded, step)
+        stand_ins.begin(self.start, self._nudged)
+        self.state_names += [f"{self.name}.{block}.sampling" for block in stand_ins.names]
+        self.block_of_state = np.append(self.block_of_state, stand_ins.stages).astype(int)
+        self.start = np.append(self.start, stand_ins.steady())
+        for _ in range(_SETTLING_RUNS if groups else 0):
+            self.respond(0.0, self._readings(), self.start)
+            self.start[self.block_states :] = stand_ins.steady()
 
     def respond(self, time: float, readings: np.ndarray, states: np.ndarray) -> np.ndarray:
         """The rates of the states, followed by the commands."""
         self._copy.reset()
         return self._run(time, readings, states)
+
+    def steadied(self, rates: np.ndarray) -> np.ndarray:
+        """The rates at the start, without what sampling adds to those of its space vectors."""
+        return self._stand_ins.steadied(self.start, rates)
 
     def refuse_hidden_memory(self, readings: np.ndarray) -> None:
         """A second step on the same states and measurements must give the same answer."""
@@ -62,20 +87,41 @@ class Controller:
                 "outside its States, which a linearisation cannot see. Keep it in States."
             )
 
+    def _readings(self) -> np.ndarray:
+        """Go back to the operating point, and return its readings."""
+        self._copy.reset()
+        return np.array([getattr(self._copy.unit, wire.field) for wire in self.measured])
+
+    def _nudged(self, states: np.ndarray, share: float) -> Trial:
+        """A run of the blocks, with time and readings nudged by amounts of which no two cancel."""
+        readings = self._readings()
+        readings += share * scales(readings) * np.log(np.arange(2.0, readings.size + 2))
+        return self._act(share / self._copy.unit.omega, readings, states, np.empty_like(states))
+
     def _run(self, time: float, readings: np.ndarray, states: np.ndarray) -> np.ndarray:
-        copy = self._copy
-        copy.unit.time, copy.states, copy.controls.rates[:] = time, states, 0.0
+        rates = np.empty_like(states)
+        self._stand_ins.update(self._act(time, readings, states, rates), states, rates)
+        commands = [getattr(self._copy.unit, wire.field) for wire in self.commanded]
+        return np.concatenate([rates, commands])
+
+    def _act(
+        self, time: float, readings: np.ndarray, states: np.ndarray, rates: np.ndarray
+    ) -> Trial:
+        """Run the blocks. The rates of the filters on their outputs go into `rates`."""
+        copy, own = self._copy, states[: self.block_states]
+        copy.unit.time, copy.states, copy.controls.rates[:] = time, own, 0.0
         for wire, reading in zip(self.measured, readings.tolist(), strict=True):
             setattr(copy.unit, wire.field, reading)
-        for block, records in self._blocks:
-            with user_errors.starting(block, self.name):
-                block.step(*records)
-        # What a block writes straight into a state is a rate over one step, unless it only
-        # takes whole turns off an angle.
-        written = copy.states - states
+        for surrounding, places in self._stand_ins.runs(states, rates):
+            with surrounding:
+                for block, records in self._blocks[places.start : places.stop]:
+                    with user_errors.starting(block, self.name):
+                        block.step(*records)
+        # What a block writes straight into a state is a rate over one step or sample, unless it
+        # only takes whole turns off an angle.
+        written = copy.states - own
         written -= math.tau * np.round(written / math.tau)
-        commands = [getattr(copy.unit, wire.field) for wire in self.commanded]
-        return np.concatenate([copy.rates + written / self._step, commands])
+        return Trial(copy.rates, written)
 
 
 def start(
@@ -87,6 +133,8 @@ def start(
     """
     controls = Engine(setup, plant, fmu, foreign=False).controls
     controls.states -= setup.step / 2 * controls.last_rates  # back from the first midpoint
+    assert controls.samplers
+    controls.samplers.rewind()
     controllers = []
     for device in (device for device in setup.devices if device.blocks):
         component = plant.devices[device.name]
@@ -94,6 +142,8 @@ def start(
         for shared in shared_inputs(device, component, fmu):
             if shared.is_guarded and shared.tap.accepts is not bool:  # such as a load's power
                 joined.append(shared.wire)
-        controllers.append(Controller(controls, controls.own[device.name], joined, setup.step))
+        groups = [group for group in controls.samplers.groups if group.device is device]
+        placed = controls.own[device.name]
+        controllers.append(Controller(controls, placed, joined, setup.step, groups))
     notes = [*controls.notes.sentences(), *integer_notes(controls)]
     return controllers, sampled_blocks(controls, setup.step), notes

@@ -10,7 +10,7 @@ from fluxsync.control._unit import Unit
 ACCURATE_TO = 3.0  # radians of lag; the approximant is 0.03 degrees short there
 
 _POLES = np.roots([1, 20, 180, 840, 1680])  # times the delay
-_SECTIONS = [(-2 * pole.real, abs(pole) ** 2) for pole in _POLES.tolist() if pole.imag > 0]
+SECTIONS = [(-2 * pole.real, abs(pole) ** 2) for pole in _POLES.tolist() if pole.imag > 0]
 _CHANNELS = ("v", "i", "il")
 
 
@@ -37,7 +37,7 @@ class States:
 
 def start(unit: Unit, p: Parameters, x: States) -> None:
     s = 1j * unit.omega * p.delay
-    for k, (width, square) in enumerate(_SECTIONS):
+    for k, (width, square) in enumerate(SECTIONS):
         low_pass = square / (s * s + width * s + square)
         all_pass = 1 - 2 * width / square * s * low_pass
         unit.initial_flux *= all_pass
@@ -49,7 +49,7 @@ def start(unit: Unit, p: Parameters, x: States) -> None:
 
 
 def step(unit: Unit, p: Parameters, x: States, dx: States) -> None:
-    for k, (width, square) in enumerate(_SECTIONS):
+    for k, (width, square) in enumerate(SECTIONS):
         for channel in _CHANNELS:
             names = f"{channel}_level{k}", f"{channel}_slope{k}"
             signal, level, slope = getattr(unit, channel), *(getattr(x, name) for name in names)

@@ -74,8 +74,15 @@ class Orbit:
 
     def notes(self, z: np.ndarray, found: Slopes) -> list[str]:
         notes, live = [], self.live
-        moved = abs(z - self.loop.start)[live] / scales(z)[live]
-        if moved.max() > 1e-3:
+        moved = abs(z - self.loop.start) / scales(z)
+        for controller, place in self.loop.controllers:
+            moved[place.states[controller.block_states :]] = 0  # the filters of its sampling
+        # A sampled law starts steady to the second order in the angle between its samples. That is
+        # judged by the controllers' states alone, as some of the plant's are in megawatts.
+        periods = (controller.slowest_sample for controller, _ in self.loop.controllers)
+        if turn := self.loop.omega * max(periods, default=0.0):
+            moved[: self.loop.plant_size] = 0
+        if (moved := moved[live]).max() > max(1e-3, turn**2):
             notes.append(
                 "The power flow is not a steady state of the controllers. The study is of the "
                 f"nearest one, in which {self._name_of_largest(moved)} has moved most."

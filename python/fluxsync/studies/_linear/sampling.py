@@ -1,4 +1,4 @@
-"""Find the controllers that act only at sampling instants, which have no continuous model."""
+"""Find the controllers that sample by a clock or a count of their own, which no study can model."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,7 +16,8 @@ _SLOW_PACES = (2e-4, 5e-3)  # s; these find rates down to 2 Hz
 def sampled_blocks(controls: ControlSystem, step: float) -> list[str]:
     """Words that name each sampled controller of a user, with its rate if the clock sets that."""
     found = []
-    for block, placed in {each.block: each for each in controls.placed if each.block.files}.items():
+    users = (each for each in controls.placed if each.block.files and not each.block.period)
+    for block, placed in {each.block: each for each in users}.items():
         copy = BlockCopy(controls, [placed])
         for pace in (step / 8, *_SLOW_PACES):
             with suppress(Exception), np.errstate(all="ignore"):  # the study meets any fault itself
@@ -39,6 +40,6 @@ def sampling_as_cause(sampled: list[str]) -> Iterator[None]:
         if not sampled:
             raise
         raise InputError(
-            f"{'; '.join(sampled)}. Small-signal studies need a continuous law: write its states' "
-            "rates into `dx`, and stand for its hold and delay by the unit's `delay`."
+            f"{'; '.join(sampled)}. Small-signal studies cannot follow a law's own clock: let "
+            "every call of `step` be a sample, and give the unit sample_hz and sample_delay."
         ) from error

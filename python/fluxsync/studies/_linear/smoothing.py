@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -11,10 +12,10 @@ from fluxsync.grid._messages import listed
 from fluxsync.scenarios._devices import Device
 from fluxsync.scenarios._setup import Setup
 from fluxsync.scenarios._units import UnitSetup
-from fluxsync.studies._linear import delay
+from fluxsync.studies._linear import delay, filters
+from fluxsync.studies._linear.stand_ins import SWITCHES
 
 _DELAY = Block.of(delay, "delay")
-_SWITCHES = frozenset({"breaker", "gates_blocked"})
 _Device = TypeVar("_Device", bound=Device)
 
 
@@ -30,13 +31,30 @@ def smoothed(setup: Setup) -> tuple[Setup, list[str]]:
         f"{device.name}.{block.scope}"
         for device in setup.devices
         for block in device.blocks
-        if block.model.events or _SWITCHES & block.outputs
+        if block.model.events or SWITCHES & block.outputs
     ]
     if discrete:
         notes.append(f"The events of {listed('block', discrete)} are taken never to occur.")
-    units = tuple(_continuous(unit, setup.label) for unit in units)
-    network = tuple(_continuous(device, setup.label) for device in setup.network)
+    units = tuple(_without_relays(unit, setup.label) for unit in units)
+    network = tuple(_without_relays(device, setup.label) for device in setup.network)
+    notes += _sampling_notes((*units, *network))
     return replace(setup, units=units, network=network, small_signal=True), notes
+
+
+def _sampling_notes(devices: Sequence[Device]) -> list[str]:
+    names = defaultdict(list)
+    for device in devices:
+        for block in device.blocks:
+            if block.period and not block.timing.joins:
+                names[block.period, block.timing.delay].append(f"{device.name}.{block.scope}")
+    return [
+        f"The sampling of {listed('block', each)} at {1 / period:.6g} Hz"
+        f"{f', with a delay of {late} sample' + 's' * (late > 1) if late else ''}: the hold, "
+        "the delay and the update of the states are Padé approximants, which hold up to "
+        f"{filters.reach(period, late):.4g} Hz in the phases. A mode or an impedance above that "
+        "is not reliable, and a resonance above half the sample rate is not folded down."
+        for (period, late), each in names.items()
+    ]
 
 
 def _about(words: str, names: list[str]) -> str:
@@ -45,19 +63,17 @@ def _about(words: str, names: list[str]) -> str:
     return words.format(f"{each} of {listed('unit', names)}" if names[1:] else names[0])
 
 
-def _continuous(device: _Device, label: str) -> _Device:
+def _without_relays(device: _Device, label: str) -> _Device:
     """The device without its relays, and without attached blocks that at most switch."""
-    idle = [block for block in device.attached if block.outputs <= _SWITCHES]
+    idle = [block for block in device.attached if block.outputs <= SWITCHES]
     relays = {slot.scope for slot in device.kind.slots if slot.role.endswith("protection")}
     idle += [block for block in device.blocks if block.scope in relays]
     blocks = tuple(block for block in device.blocks if block not in idle)
     for block in blocks:
-        if block.period:
-            table = "blocks" if block in device.attached else f"units.{device.name}"
+        if block.hosted:
             raise InputError(
-                f"{label}: {device.name}.{block.scope} is sampled every {block.period:g} s, and "
-                "small-signal studies need continuous blocks. To study it without its hold, set "
-                f"{table}.{block.scope}.sample_period = 0."
+                f"{label}: {device.name} runs {block.files[0]}, whose equations are hidden. "
+                "Small-signal studies need blocks in Python."
             )
     return replace(device, blocks=blocks) if idle else device
 
