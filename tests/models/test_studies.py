@@ -76,9 +76,10 @@ def test_a_stabiliser_takes_part_and_a_relay_is_left_out(single, manual):
     assert owner(stabilised, "wpg1.washout.settled").eigenvalue == pytest.approx(-0.2, rel=0.05)
 
 
-def test_a_sampled_block_is_refused_with_the_key_that_makes_it_continuous(single):
-    with pytest.raises(fluxsync.InputError, match=r"set units\.wpg1\.exciter\.sample_period = 0"):
-        modes(single(1, kind="machine", exciter={"sample_period": 0.01}))
+def test_a_sampled_exciter_is_linearised_with_a_note_on_its_range(single):
+    found = modes(single(1, kind="machine", exciter={"sample_period": 0.01}))
+    assert any("wpg1.exciter at 100 Hz" in note and "up to 25 Hz" in note for note in found.notes)
+    assert any("sampling" in name for mode in found.modes for name in mode.participation)
 
 
 def test_a_sweep_carries_every_file_to_a_worker_that_lacks_them(manual, tmp_path):

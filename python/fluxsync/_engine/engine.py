@@ -12,6 +12,7 @@ from fluxsync._assembly.model import Plant, scalars
 from fluxsync._engine import kernel, scheduler
 from fluxsync._engine.arresters import Arresters
 from fluxsync._engine.block_events import BlockEvents
+from fluxsync._engine.command_phases import PHASES, CommandPhases
 from fluxsync._engine.compiled_loop import compiled_advance
 from fluxsync._engine.controls import ControlSystem
 from fluxsync._engine.fmu import PlantInstance
@@ -52,7 +53,9 @@ class Engine:
         self.log: Callable[[str], None] = lambda text: None  # takes the lines of blocks' events
         self.in_jacobian: dict[str, float] = {}  # inputs, as they were when last switched
         shared = [s for d in setup.devices for s in shared_inputs(d, plant.devices[d.name], fmu)]
-        self.controls = ControlSystem(setup.devices, len(fmu.variables), reserve=len(shared))
+        spare = len(fmu.variables) + len(PHASES) * len(setup.units)
+        self.controls = ControlSystem(setup.devices, spare, reserve=len(shared))
+        self.command_phases = CommandPhases(self.controls)
         # The FMU's inputs that blocks write at every step, each with its device.
         self.driven = {
             s.wire.variable: s.device.name
@@ -81,7 +84,8 @@ class Engine:
 
     def compile(self, interpreted: bool) -> None:
         """Make the controllers callable from the loop. This comes before the first `advance`."""
-        self._loop = self.controls.for_loop(interpreted, self._events.rows())
+        last_rows = [*self._events.rows(), *self.command_phases.rows()]
+        self._loop = self.controls.for_loop(interpreted, last_rows)
 
     def read(self, *variables: str) -> list[float]:
         """The values of FMU variables now."""

@@ -155,7 +155,9 @@ class Samplers:
     ) -> None:
         self._tiling, self._memory, self._step = tiling, memory, step
         self.groups = [
-            SampleGroup(chain, places, tiling.layouts[name], tiling.bases[name], wires.get(name, []))
+            SampleGroup(
+                chain, places, tiling.layouts[name], tiling.bases[name], wires.get(name, [])
+            )
             for name, chain in tiling.own.items()
             for places in sample_groups([each.block for each in chain])
         ]

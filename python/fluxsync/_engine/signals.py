@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from fluxsync._assembly.cuts import FaultBus
 from fluxsync._assembly.model import Plant
+from fluxsync._engine import command_phases
 from fluxsync._engine.block_taps import parameter_taps, state_taps
 from fluxsync._engine.remote import is_remote
 from fluxsync._engine.taps import Tap, plant_taps
@@ -30,6 +31,7 @@ class SignalTable:
             self._add(plant_taps(unit.name, unit.kind.signals, plant.units[unit.name]))
             self._add(_held_taps(unit))
             self._add_blocks(unit)
+            self._add(tap for tap in _command_taps(unit) if tap.name not in self)
         self._add(_network_taps(plant))
         for device in setup.network:
             self._add(plant_taps(device.name, device.kind.signals, plant.devices[device.name]))
@@ -110,6 +112,14 @@ def _held_taps(unit: UnitSetup) -> Iterator[Tap]:
     yield held("frequency")
     yield held("p_ref", scale=mva, accepts=float)
     yield held("v_ref", accepts=Positive)
+
+
+def _command_taps(unit: UnitSetup) -> Iterator[Tap]:
+    """The bridge command. An older controller may have taken one of its names, and keeps it."""
+    for position, phase in enumerate(command_phases.PHASES if unit.kind.inverter else ""):
+        words = f"Bridge voltage that the controller asks for, phase {phase}"
+        tap = Tap(f"{unit.name}.{command_phases.FIELD}_{phase}", "pu", words, owner=unit.name)
+        yield tap._replace(field=command_phases.FIELD, position=position)
 
 
 def _declared_taps(device: Device, block: Block) -> Iterator[Tap]:

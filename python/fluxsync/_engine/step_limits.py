@@ -8,12 +8,14 @@ import cmath
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from fluxsync._engine import user_errors
 from fluxsync._engine.controls import ControlSystem
+from fluxsync._engine.sample_groups import SampleGroup, for_trials
 from fluxsync._engine.tiling import Placed
 from fluxsync._engine.trial_steps import BlockCopy
 from fluxsync.control._inspection import self_contained
@@ -50,15 +52,66 @@ def step_notes(controls: ControlSystem, step: float, names: Collection[str] = ()
         design = name if names else (device.blocks, *device.control_values.items(), x_filter)
         if design not in known:
             known[design] = min(_found_limits(controls, controls.own[name], x_filter, step))
-        limit = min([known[design], *_declared_limits(controls, controls.own[name], plant)])
+        continuous = [each for each in controls.own[name] if not each.block.period]
+        limit = min([known[design], *_declared_limits(controls, continuous, plant)])
         if limit.divides or limit.step * 1.001 < step:
             passed[limit].append(device)
-    return [_note(step, limit, devices) for limit, devices in passed.items()]
+    notes = [_note(step, limit, devices) for limit, devices in passed.items()]
+    return [*notes, *_rate_notes(controls, names)]
+
+
+def _rate_notes(controls: ControlSystem, names: Collection[str]) -> Iterator[str]:
+    """A note for each sample rate that is too slow for its blocks, as a step would be too long."""
+    known: dict[object, list[Limit]] = {}
+    slow: dict[tuple[float, Limit], list[Device]] = defaultdict(list)
+    for group in controls.samplers.groups if controls.samplers else ():
+        device = group.device
+        if names and device.name not in names:
+            continue
+        plant = device.plant_settings if isinstance(device, UnitSetup) else {}
+        design = (
+            device.blocks,
+            group.places,
+            *device.control_values.items(),
+            plant.get("x_filter"),
+        )
+        if names or design not in known:
+            known[design] = list(_period_limits(controls, group, plant))
+        for limit in known[design]:
+            if limit.step * 1.001 < group.period:
+                slow[group.period, limit].append(device)
+    for (period, limit), devices in slow.items():
+        enough = float(f"{1.05 / limit.step:.2g}")
+        yield (
+            f"Sampling at {1 / period:.6g} Hz is slow for {_named(devices)}: {limit.cause}. "
+            f"With the same delay, {enough:.0f} Hz would be fast enough for that."
+        )
+
+
+def _period_limits(
+    controls: ControlSystem, group: SampleGroup, plant: Mapping[str, float]
+) -> Iterator[Limit]:
+    """A limiter reacts after up to a sample and its delay. A loop lags by half a sample less."""
+    unit = controls.device(group.device.name)
+    step, unit.step = unit.step, (group.delay + 1) * group.period
+    for limit in list(_declared_limits(controls, group.members, plant)):
+        cause = limit.cause.replace("in a step", "before it reacts")
+        yield Limit(limit.step / (group.delay + 1), cause)
+    unit.step, blocks = group.period, [each.block for each in group.members]
+    if all(block.timing.second_order and self_contained(block) for block in blocks):
+        copy = BlockCopy(controls, for_trials(group.members), _LONGEST_ARRAY)
+        with suppress(Exception), np.errstate(all="ignore"):  # it may refuse a trial point
+            limit = min(_fastest_loops(copy, plant["x_filter"], group.period))
+            yield Limit(limit.step / (group.delay + 0.5), limit.cause)
+    unit.step = step
+
+
+def _named(devices: list[Device]) -> str:
+    noun = "unit" if all(isinstance(each, UnitSetup) for each in devices) else "device"
+    return listed(noun, (each.name for each in devices))
 
 
 def _note(step: float, limit: Limit, devices: list[Device]) -> str:
-    noun = "unit" if all(isinstance(each, UnitSetup) for each in devices) else "device"
-    names = listed(noun, (each.name for each in devices))
     if limit.divides:
         advice = f"{limit.step:.9g}, or to a whole fraction of that"
     else:
@@ -67,7 +120,7 @@ def _note(step: float, limit: Limit, devices: list[Device]) -> str:
             f"{max(n for n in (1, 2, 5) if n * decade <= limit.step * 1.001) * decade:g} or less"
         )
     return (
-        f"{STEP_NOTE} {step:g} s is too long for {names}: {limit.cause}. "
+        f"{STEP_NOTE} {step:g} s is too long for {_named(devices)}: {limit.cause}. "
         f"The results may be wrong; set step = {advice}."
     )
 

@@ -23,7 +23,7 @@ from fluxsync.scenarios._detail import DETAILED, detailed_keys, needs_detail
 from fluxsync.scenarios._devices import Device
 from fluxsync.scenarios._kilo_keys import in_mega_units
 from fluxsync.scenarios._parameters import block_values, targets
-from fluxsync.scenarios._sampling import in_place_of, sampling_keys, with_timing
+from fluxsync.scenarios._sampling import in_place_of, sampling_keys, unsampled, with_timing
 from fluxsync.scenarios._schema import ALL_UNITS
 from fluxsync.scenarios._scopes import PERIOD, all_slots, chooses, dotted, layered
 from fluxsync.scenarios._slots import can_sample, choosing_keys, default_block, slot_keys
@@ -63,6 +63,12 @@ class UnitSetup(Device):
         smooth = {s.scope: slots.smooth_block(s) for s in self.kind.slots if s.smooth}
         blocks = (in_place_of(smooth[b.scope], b) if b.scope in smooth else b for b in self.blocks)
         return replace(self, blocks=tuple(blocks))
+
+    def continuous(self) -> "UnitSetup":
+        """The same unit without sampling, but for a library or an FMU, which knows no other way."""
+        if any(block.hosted for block in self.blocks):
+            return self
+        return replace(self, blocks=tuple(map(unsampled, self.blocks)))
 
     def behind_added_step_up(self) -> "UnitSetup":
         """The same inverter, with its reactive set-point on the grid side of its transformer."""

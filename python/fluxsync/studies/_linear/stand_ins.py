@@ -52,7 +52,9 @@ class Bank:
         """Its states if its latest real inputs stand still, and the complex ones turn."""
         values, columns = iter(self._latest.tolist()), []
         for width in self._widths:
-            states = self.filter.steady(complex(*itertools.islice(values, width)), omega * (width > 1))
+            states = self.filter.steady(
+                complex(*itertools.islice(values, width)), omega * (width > 1)
+            )
             columns += [states.real, states.imag][:width]
         return np.transpose(columns).ravel()
 
@@ -102,7 +104,7 @@ class Hold:
                 setattr(unit, name, value * self._base(name))
 
     def _base(self, name: str) -> float:
-        """What is held of the bridge voltage is the duty, which has the DC voltage of its sample."""
+        """The modulator holds the duty: the bridge voltage over the DC voltage of its sample."""
         return float(self._unit.vdc) if name == "e" and self.group.holds_duty else 1.0
 
     def _add_ripple(self, bank: Bank, states: np.ndarray, plant: dict[str, float]) -> None:
@@ -113,7 +115,9 @@ class Hold:
         """
         unit = self._unit
         column = sum(self._widths[: self.names.index("e")])
-        slope = complex(*bank.filter.c @ bank.filter.a @ bank.states(states)[:, column : column + 2])
+        slope = complex(
+            *bank.filter.c @ bank.filter.a @ bank.states(states)[:, column : column + 2]
+        )
         current = -(self.group.period**2) / 12 * unit.omega / plant["x_filter"] * slope
         for stem, change in (("il", current), ("v", plant["r_shunt"] * current)):
             setattr(unit, stem, getattr(unit, stem) + change)
