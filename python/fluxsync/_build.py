@@ -82,7 +82,7 @@ def _fmu(text: str, grid: Plant | None, compiler: str, platforms: Sequence[Platf
 def standalone_text(setup: Setup, plant: Plant, compiler: str, unit: str | None = None) -> str:
     """The Modelica text of a plant, or of one unit of it, with steady values on every input."""
     # The models themselves work out their steady pitch, field and bridge voltage, so ask them.
-    averaged = replace(setup, units=tuple(each.averaged() for each in setup.units))
+    averaged = replace(setup, units=tuple(each.averaged().continuous() for each in setup.units))
     instance, _ = plant_source.compiled(plant, compiler)
     Engine(averaged, plant, instance, foreign=False)
     for component in plant.units.values():

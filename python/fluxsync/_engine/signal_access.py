@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fluxsync._engine import kernel
+from fluxsync._engine import command_phases, kernel
 from fluxsync._engine.block_events import DRIFT
 from fluxsync._engine.block_taps import part_values
 from fluxsync._engine.engine import Engine
@@ -106,6 +106,8 @@ class SignalAccess:
 
     def _slots(self, tap: Tap) -> list[int]:
         controls = self.engine.controls
+        if tap.field == command_phases.FIELD:
+            return [self.engine.command_phases.slot(tap.owner, tap.position)]
         if tap.field:
             return [controls.slot(tap.owner, tap.field)]
         if tap.state:
