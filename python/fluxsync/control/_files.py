@@ -15,6 +15,7 @@ from fluxsync._errors import InputError, unknown
 from fluxsync._validation import checked
 from fluxsync.control._arrays import Array, declared, number_of
 from fluxsync.control._blocks import CLOCK, Block, fields, model_of, standard_class
+from fluxsync.control._cells import is_cell, located
 from fluxsync.control._network import Bus
 from fluxsync.control._reach import device_uses
 from fluxsync.control._sources import Sources, at_line
@@ -38,11 +39,17 @@ def from_file(path: Path, device: type[Bus] | None = None) -> Block:
 
     The fields that it names are checked against the class of the `device` that will carry it.
     """
+    path = located(path)
     try:
         path = path.resolve()
         found = path.is_file()
     except (OSError, ValueError, RuntimeError):
         found = False
+    if not found and is_cell(path):
+        raise InputError(
+            f"{path.stem} was defined in another process. Give its class again, or a result's "
+            "whole scenario, whose `sources` hold its code."
+        )
     if not found:
         raise InputError(f"there is no controller file {str(path)!r}.")
     sources = Sources.read(path)

@@ -8,10 +8,11 @@ import ast
 import builtins
 import hashlib
 import linecache
+import re
 import sys
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
@@ -20,8 +21,11 @@ from typing import Any
 
 from fluxsync._errors import InputError
 from fluxsync._numba_cache import folder_for
+from fluxsync._text import printable
 
 PREFIX = "_fluxsync_user_"
+HEADER = "# Written by fluxsync from the block "  # begins the file of a block that had none
+_ORIGIN = re.compile(r"^(.*)  # from (.*, line \d+)$", re.MULTILINE)
 _MAX_BYTES = 10**7
 _NEVER_BESIDE = {*sys.stdlib_module_names, "fluxsync", "numba", "numpy"}
 
@@ -82,12 +86,28 @@ class Sources:
 
 
 def at_line(path: Path, line: int | None) -> str:
+    """A place in a file; or the place in a cell or script from which that line was written."""
+    with suppress(OSError, IndexError), path.open("rb") as file:
+        if file.read(len(HEADER)) == HEADER.encode():
+            lines = file.read().decode(errors="replace").split("\n")
+            origin = _ORIGIN.match(lines[line - 1]) if line else None
+            return origin[2] if origin else lines[0]
     return f"{path}, line {line}" if line else str(path)
+
+
+def with_origin(code: str, place: str, line: int) -> str:
+    """A line of a written file, with the place from which it was taken."""
+    return f"{code}  # from {printable(place)}, line {line}"
+
+
+def without_origins(text: str) -> str:
+    """Running a cell again gives it another number, but must not make its block another."""
+    return _ORIGIN.sub(r"\1", text)
 
 
 def raised_at(error: BaseException, files: Sequence[Path]) -> str:
     """The last line of `files` that an exception passed through."""
-    place = str(files[0])
+    place = at_line(files[0], None)
     for frame, line in traceback.walk_tb(error.__traceback__):
         if (path := Path(frame.f_code.co_filename)) in files:
             place = at_line(path, line)
@@ -109,6 +129,8 @@ def _read(path: Path) -> Source:
         raise InputError(f"{at_line(path, error.lineno)}: syntax error: {error.msg}.") from None
     except (ValueError, RecursionError, MemoryError) as error:
         raise InputError(f"{path} cannot be read as Python: {error}.") from None
+    if text.startswith(HEADER.encode()):
+        text = without_origins(text.decode(errors="replace")).encode()
     return Source(path, text, tree)
 
 
@@ -147,7 +169,9 @@ class _Importer:
 
     def __init__(self, sources: Sources) -> None:
         self.sources = dict(sources.modules)
-        self.root = PREFIX + hashlib.sha256(repr(sources).encode()).hexdigest()[:20]
+        is_written = sources.main.text.startswith(HEADER.encode())  # and lies in a passing folder
+        contents = [(name, each.text) for name, each in sources.modules] if is_written else sources
+        self.root = PREFIX + hashlib.sha256(repr(contents).encode()).hexdigest()[:20]
         self.loaded = {"": ModuleType(self.root)}
         sys.modules[self.root] = self.loaded[""]
 

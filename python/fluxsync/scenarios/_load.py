@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fluxsync._errors import InputError, unknown
+from fluxsync._errors import InputError, error_context, unknown
 from fluxsync._text import excerpt, read_toml
 from fluxsync._validation import validate
+from fluxsync.control._cells import BlockObject, as_choice, is_cell, remember
 from fluxsync.grid import Case
 from fluxsync.io import builtin_cases
 from fluxsync.io._load import IMPORTED_SUFFIXES
@@ -59,8 +61,26 @@ def load_scenario(
             raise _not_a_scenario(label)
     notes += apply_overrides(data, {key: plain(value) for key, value in (overrides or {}).items()})
     _refuse_strayed(data, label)
+    _remember_sources(data, label)
     notes += convert_kilo_keys(data, folder, label)
-    return set_up(validate(Scenario, data, label), label, folder, notes)
+    return _with_sources(set_up(validate(Scenario, data, label), label, folder, notes))
+
+
+def _remember_sources(data: dict[str, Any], label: str) -> None:
+    texts = data.get("sources")
+    for number, text in enumerate(texts if isinstance(texts, list) else (), 1):
+        with error_context(f"{label}: sources[{number}]"):
+            remember(str(text))
+
+
+def _with_sources(setup: Setup) -> Setup:
+    """The scenario with the code of each block that has no file to which a result could point."""
+    blocks = dict.fromkeys(block for device in setup.devices for block in device.blocks)
+    files = dict.fromkeys(b.files[0] for b in blocks if b.files and is_cell(b.files[0]))
+    texts = [file.read_text(encoding="utf-8") for file in files] or None
+    if texts == setup.scenario.sources:
+        return setup
+    return replace(setup, scenario=setup.scenario.model_copy(update={"sources": texts}))
 
 
 def _refuse_strayed(data: dict[str, Any], label: str) -> None:
@@ -99,13 +119,16 @@ def _not_a_scenario(name: str) -> InputError:
 
 
 def plain(value: Any) -> Any:
-    """A copy made of what TOML could hold, with keys in lower case as a file's would be."""
+    """A copy made of what TOML could hold, with keys in lower case as a file's would be.
+
+    A block's class or module becomes the name of a file.
+    """
     if isinstance(value, Mapping):
         return {str(key).casefold(): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    if hasattr(value, "tolist") and not isinstance(value, type):
+    if hasattr(value, "tolist") and not isinstance(value, BlockObject):
         return plain(value.tolist())
-    return str(value).strip("()") if isinstance(value, complex) else value
+    return str(value).strip("()") if isinstance(value, complex) else as_choice(value)

@@ -186,6 +186,7 @@ class Scenario(Table):
     arresters: list[ArresterTable] = Field(default_factory=list)
     record: Record = Field(default_factory=Record)
     events: list[Event] = Field(default_factory=list)
+    sources: list[str] | None = None  # the code of the blocks that had no file, as results store it
 
     def keys_for_all(self) -> dict[str, Any]:
         """The unit keys at the top, and then those of `[units.all]`."""

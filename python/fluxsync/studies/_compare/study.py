@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 from fluxsync._errors import InputError
+from fluxsync.control._cells import BlockObject, as_choice
 from fluxsync.models._catalogue import block_names
 from fluxsync.results import _output as output
 from fluxsync.results._failures import SimulationError, StorageError
@@ -30,7 +31,7 @@ _MEASURES = {
 
 
 def compare(
-    controls: Sequence[str | os.PathLike[str]] | None = None,
+    controls: Sequence[str | os.PathLike[str] | BlockObject] | None = None,
     out: str | os.PathLike[str] | None = None,
     *,
     overrides: Overrides = None,
@@ -41,7 +42,7 @@ def compare(
     """Give control laws the same work on the same plant, and return a row of figures for each.
 
     Args:
-        controls: Names of built-in laws and paths of controller files; by default every built-in.
+        controls: Built-in laws by name, controller files and classes; by default every built-in.
         out: The folder for compare.csv, compare.md and compare.png.
         overrides: Dotted keys of the `single-converter` scenario, whose unit is the plant.
         compiler: "auto", "openmodelica" or "embedded".
@@ -68,15 +69,15 @@ def compare(
     return rows
 
 
-def _names(controls: Sequence[str | os.PathLike[str]] | None, overrides: Overrides) -> list[str]:
+def _names(controls: Sequence[Any] | None, overrides: Overrides) -> list[str]:
     for key in overrides or ():
         if key.casefold().rpartition(".")[2] == "control":
             raise InputError(f"{key} would give every column one law; choose them with --control.")
-    if isinstance(controls, str | os.PathLike):
+    if isinstance(controls, str | os.PathLike | BlockObject):
         controls = [controls]
     if controls is None:
         controls = [*_FIRST_LAWS, *block_names("law")]
-    names = list(dict.fromkeys(os.fspath(control) for control in controls))
+    names = list(dict.fromkeys(os.fspath(as_choice(control)) for control in controls))
     if not names:
         raise InputError("there is no control law to compare.")
     return names

@@ -10,6 +10,7 @@ from typing import Any
 
 from fluxsync._errors import InputError
 from fluxsync._text import locate, read_toml
+from fluxsync.control._cells import is_cell, located
 from fluxsync.control._files import from_file, names_file
 from fluxsync.grid import Case
 from fluxsync.io._load import builtin_cases
@@ -75,6 +76,7 @@ class Packer:
 
     def pack(self, setup: Setup) -> Bundle:
         scenario = setup.scenario.model_dump(exclude_unset=True, by_alias=True)
+        scenario.pop("sources", None)  # their files are packed
         case, label = setup.scenario.case, scenario["case"]
         if isinstance(case, Case) and label not in self._copies:
             self._copies[label] = Case.from_dict(case.to_dict())  # without a program's own types
@@ -109,13 +111,14 @@ class Packer:
 
     def _code(self, name: str) -> list[PackedFile]:
         """A controller file, and the files beside it that it imports. They share a folder."""
-        path = str((self._folder / name).absolute())
+        path = str(located(self._folder / name).absolute())
         if path not in self._known:
             main, *imported = from_file(Path(path)).files
             names = {path: Path(path).name}
             names |= {str(file): file.relative_to(main.parent).as_posix() for file in imported}
             contents = {file: _read(file) for file in names}
             folder = digest(repr([(names[file], contents[file]) for file in names]).encode())
+            folder = main.parent.name if is_cell(main) else folder  # whichever cell it came from
             self._known[path] = [
                 PackedFile(file, digest(content), content, f"{folder}/{names[file]}", file != path)
                 for file, content in contents.items()
