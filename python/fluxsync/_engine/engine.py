@@ -16,6 +16,7 @@ from fluxsync._engine.command_phases import PHASES, CommandPhases
 from fluxsync._engine.compiled_loop import compiled_advance
 from fluxsync._engine.controls import ControlSystem
 from fluxsync._engine.fmu import PlantInstance
+from fluxsync._engine.hosts import Hosts
 from fluxsync._engine.stepping import Solver, link
 from fluxsync._engine.wiring import Wire, reading_gain, shared_inputs, started, wires
 from fluxsync._errors import InputError
@@ -63,6 +64,7 @@ class Engine:
             if s.is_written and s.tap.accepts is not bool
         }
         self._events = BlockEvents(self.controls, shared, self.h)
+        self.hosts = Hosts()
         self._start_controls(setup, plant, [each.wire.variable for each in shared])
         self._solver = Solver(fmu, self.h)
         self.state = self._solver.state
@@ -128,6 +130,7 @@ class Engine:
                 self._advance, self._typed_for = compiled_advance(*arguments), recorder
             work = partial(self._advance, *arguments)
             outcome = self._solver.run(work, lambda: self.step, until - self.step)
+            self.hosts.pass_on()
             if self.counters[kernel.ROWS] == len(recorder.rows):
                 flush()
             if outcome == kernel.EVENT:  # seen at the midpoint, where the FMU still stands
@@ -216,7 +219,8 @@ class Engine:
                     )
             except StartError as error:
                 raise InputError(f"{unit.name} {error}") from None
-        controls.start(self.h, by_device, at_zero)
+        with self.hosts.starting(controls):
+            controls.start(self.h, by_device, at_zero)
         fmu.set({wire.variable: wire.base * memory[slot] for slot, wire in commanded})
 
     def _start_extrapolation(self) -> None:
@@ -242,6 +246,8 @@ class Engine:
             placed, error = self.controls.failure()
             if error is not None and not isinstance(error, Exception):
                 raise error
+            if placed.block.hosted:
+                raise SimulationError(self.hosts.failure(placed.device.name, when))
             detail = repr(error) if error else "an exception; run it interpreted to see which"
             raise SimulationError(
                 f"{placed.block.name} of {placed.device.name} raised {detail} {when}."

@@ -59,7 +59,7 @@ class Messages:
         """
         printed: dict[int, bytes] = {}
         try:
-            with _console, _redirected(1, printed), _redirected(2, printed):
+            with overheard(printed):
                 yield
         except Exception:
             for line in b"\n".join(printed.values()).decode(errors="replace").splitlines():
@@ -106,6 +106,13 @@ def _formatter() -> ctypes.CDLL | None:
         return ctypes.CDLL(str(entry.path / name))
     except OSError:  # the messages then come without their numbers
         return None
+
+
+@contextmanager
+def overheard(printed: dict[int, bytes]) -> Iterator[None]:
+    """Put what C code prints in this block into `printed`, by file descriptor."""
+    with _console, _redirected(1, printed), _redirected(2, printed):
+        yield
 
 
 @contextmanager

@@ -50,6 +50,11 @@ class SignalAccess:
             for part, number in part_values(tap, value).items():
                 engine.controls.memory[self._slots(self.table.find(part))] = number
             return
+        for scope, key in tap.parameters:
+            if (code := engine.controls.find(tap.owner, scope).block.hosted) and key in code.fixed:
+                raise InputError(
+                    f"{tap.name} is fixed once its code has started. Give it as a key."
+                )
         raw = checked(accepts, value, tap.name) / tap.scale
         if not tap.variable:
             engine.controls.memory[self._slots(tap)] = raw

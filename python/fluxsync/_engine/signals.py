@@ -6,6 +6,7 @@ from fluxsync._assembly.cuts import FaultBus
 from fluxsync._assembly.model import Plant
 from fluxsync._engine import command_phases
 from fluxsync._engine.block_taps import parameter_taps, state_taps
+from fluxsync._engine.hosted_taps import hosted_taps
 from fluxsync._engine.remote import is_remote
 from fluxsync._engine.taps import Tap, plant_taps
 from fluxsync._errors import InputError, unknown
@@ -150,6 +151,7 @@ def _flat_taps(device: Device) -> Iterator[Tap]:
 
 def _block_taps(device: Device, block: Block) -> Iterator[Tap]:
     """A block's parameters, states and ports. A name that is taken keeps its other meaning."""
+    yield from hosted_taps(device, block) if block.hosted else ()
     for parameter in block.parameters:
         is_fixed = is_remote(block, parameter)  # it has been wired
         for tap in parameter_taps(device, block, parameter, f"{block.scope}.{parameter}"):

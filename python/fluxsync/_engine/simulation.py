@@ -87,6 +87,8 @@ class Simulation:
         controls = self._engine.controls
         notes = [*step_notes(controls, setup.step), *metadata["notes"], *controls.notes.sentences()]
         metadata |= origin | {"notes": [*notes, *origin.get("notes", ())]}
+        for name, code in self._engine.hosts.described().items():
+            metadata["units"][name]["hosted"] = code
         self._noted = set(notes)
         self._heeded: set[str] = set()  # the signals that a program has set to some effect
         self._retuned: set[str] = set()  # the units in which it has set a parameter
@@ -94,6 +96,7 @@ class Simulation:
         self._step = _as_typed(setup.step)
         signals = [Signal(tap.name, tap.unit, tap.description) for tap in taps]
         self._writer = Writer(path, signals, metadata, overwrite)
+        self._engine.hosts.log = self._writer.note
         self._ended = ""
         self._interrupts = ExitStack()
         self._recorder.rows[0, 1:] = [self._access.get(tap.name) for tap in taps]
@@ -220,6 +223,8 @@ class Simulation:
             status = "diverged"
         self._ended = status
         try:
+            for text in self._engine.hosts.close():
+                self._note(text)
             self._flush()
             if self._retuned and status in ("complete", "diverged"):
                 for text in step_notes(self._engine.controls, self._engine.h, self._retuned):

@@ -17,6 +17,8 @@ _METHODS = {"conjugate", "conj", "sum", "mean", "dot", "max", "min", "copy", "ar
 @functools.cache
 def fields_read(block: Block) -> frozenset[str] | None:
     """Every attribute that `step` or an event may read. None if `step` could read any."""
+    if block.hosted:
+        return block.inputs.union(block.parameters)
     if not self_contained(block):
         return None
     try:
@@ -34,6 +36,8 @@ def fields_read(block: Block) -> frozenset[str] | None:
 @functools.cache
 def self_contained(block: Block) -> bool:
     """Whether `step` only calculates and sets its own records, so that a trial call is harmless."""
+    if block.hosted:
+        return False
     try:
         return not block.files or all(
             _is_harmless(node, function)

@@ -57,7 +57,8 @@ def _sources(result: Result, unit: str) -> list[str]:
         first = result._read(own, 0, 1)
         if all((block == first).all() for block in result._blocks(own)):
             return voltage
-        if control.casefold().endswith(".py") and _reports_wrong_frequency(result, unit):
+        is_users_file = "." in control  # no built-in name has a suffix
+        if is_users_file and _reports_wrong_frequency(result, unit):
             return voltage
     return own or voltage
 

@@ -4,6 +4,7 @@ from fluxsync.results._protection import relay_actions
 from fluxsync.results._reader import Result
 
 STEP_NOTE = "The step of"  # how a note on a step that is too long begins
+SAYS = "says"  # leads the words of a library or an FMU, in a note or an event
 
 
 def notes_on_step(result: Result) -> list[str]:

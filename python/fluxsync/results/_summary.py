@@ -94,7 +94,7 @@ def _unit(result: Result, unit: str, last_cycle: int) -> dict[str, Any]:
 def _frequency_mismatch_note(result: Result, unit: str, figures: dict[str, Any]) -> str:
     """A note if a steady controller gives a frequency that its voltage does not have."""
     own, control = figures["frequency_final"], figures["control"] or ""
-    if own is None or not (control == "gfl" or control.casefold().endswith(".py")):
+    if own is None or not (control == "gfl" or "." in control):  # a file has a suffix
         return ""
     samples = round(_MISMATCH_CYCLES / (traces.nominal_frequency(result) * traces.interval(result)))
     hertz = frequency_of(result, unit, result._samples - max(samples, 2))

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fluxsync._errors import InputError, unknown
+from fluxsync._errors import InputError, error_context, unknown
+from fluxsync._hosting import names_hosted
 from fluxsync._text import excerpt, locate
 from fluxsync._validation import checked
 from fluxsync.control import Bus, NonNegative
@@ -12,15 +13,20 @@ from fluxsync.control._blocks import UNDECLARED, Block
 from fluxsync.control._files import from_file, names_file
 from fluxsync.models import _catalogue as catalogue
 from fluxsync.models._fit import choices
-from fluxsync.models._kind import NONE, DeviceKind, Slot
+from fluxsync.models._kind import NONE, DeviceKind, Kind, Slot
 from fluxsync.scenarios._scopes import PERIOD, all_slots
 from fluxsync.scenarios._value_types import folded
+
+
+def names_code(choice: object) -> bool:
+    """Whether the value of a key that chooses a block is the path of a file, of any form."""
+    return names_file(choice) or names_hosted(choice)
 
 
 def refuse_files(settings: Mapping[str, Any], where: str) -> None:
     """A case is data, and may come from anywhere: it never gets to name code."""
     for key, value in settings.items():
-        if names_file(value) and any(key in (slot.scope, slot.alias) for slot in all_slots()):
+        if names_code(value) and any(key in (slot.scope, slot.alias) for slot in all_slots()):
             raise InputError(
                 f"{where}: the case gives {key} = {value!r}, but a case cannot name a "
                 "controller file, because that runs its code. Name it in the scenario."
@@ -31,7 +37,9 @@ def spelt(choice: object, where: str) -> str:
     """The value of a key that chooses a block. Only a file's name keeps its letter case."""
     if not isinstance(choice, str):
         raise InputError(f"{where}: should be text in quotes, but is {excerpt(repr(choice))}.")
-    return choice.strip() if names_file(choice) else str(folded(choice))
+    if names_hosted(choice) and not where.endswith(".control"):
+        raise InputError(f"{where}: only the key control takes a library or an FMU.")
+    return choice.strip() if names_code(choice) else str(folded(choice))
 
 
 def users_block(choice: str, folder: Path, record: type[Bus], where: str) -> Block:
@@ -46,9 +54,17 @@ def users_block(choice: str, folder: Path, record: type[Bus], where: str) -> Blo
 
 
 def chosen_block(
-    slot: Slot, key: str, choice: str, kind: DeviceKind, folder: Path, where: str
+    slot: Slot,
+    key: str,
+    choice: str,
+    kind: DeviceKind,
+    given: Mapping[str, Any],
+    folder: Path,
+    where: str,
 ) -> Block | None:
-    """The block that `key` = `choice` puts into a slot."""
+    """The block that `key` = `choice` puts into a slot, on a unit that is `given` these keys."""
+    if names_hosted(choice):
+        return _hosted(choice, kind, given, folder, where)
     if names_file(choice):
         block = users_block(choice, folder, kind.record, f"{where}.{key}")
         if block.model.role not in ("", slot.role):
@@ -61,7 +77,19 @@ def chosen_block(
         return None
     if built_in := catalogue.block_named(choice, slot.role):
         return built_in
-    raise InputError(f"{where}: {unknown(key, choice, choices(slot, kind))}, or a .py file")
+    files = "a .py, .so, .dll or .fmu file" if slot.role == "law" else "a .py file"
+    raise InputError(f"{where}: {unknown(key, choice, choices(slot, kind))}, or {files}")
+
+
+def _hosted(
+    choice: str, kind: DeviceKind, given: Mapping[str, Any], folder: Path, where: str
+) -> Block:
+    from fluxsync._hosting.block import hosted_block  # which needs Numba
+
+    if not (isinstance(kind, Kind) and kind.inverter):
+        raise InputError(f"{where}: a library or an FMU controls a bridge, which this unit lacks.")
+    with error_context(where):
+        return hosted_block(choice, given, folder)
 
 
 def period_of(block: Block, scope: str, given: Mapping[str, Any], where: str) -> float:
@@ -69,6 +97,8 @@ def period_of(block: Block, scope: str, given: Mapping[str, Any], where: str) ->
     key = f"{scope}.{PERIOD}"
     if key not in given or PERIOD in map(str.casefold, block.parameters):
         return block.period
+    if block.hosted:
+        raise InputError(f"{where}.{key}: the rate of a library or an FMU is set by sample_hz.")
     return float(checked(NonNegative, given[key], f"{where}.{key}"))
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from fluxsync._errors import InputError
+from fluxsync._hosting import names_hosted
 from fluxsync.control._arrays import whole_key
 from fluxsync.control._files import names_file
 from fluxsync.scenarios._kilo_keys import mega_key
@@ -69,7 +70,9 @@ def _from_working_directory(key: str, value: Any) -> Any:
     if isinstance(value, dict):
         return {name: _from_working_directory(name, item) for name, item in value.items()}
     is_path = isinstance(value, str) and (
-        key.casefold().endswith(("case", "dynamics", "sequence_data")) or names_file(value)
+        key.casefold().endswith(("case", "dynamics", "sequence_data", "ports"))
+        or names_file(value)
+        or names_hosted(value)
     )
     return os.path.abspath(value) if is_path and os.path.isfile(value) else value
 

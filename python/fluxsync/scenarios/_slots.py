@@ -76,7 +76,7 @@ def filled(
     found: dict[Slot, Block | None] = {}
     for slot in kind.slots:
         if slot in chosen:
-            found[slot] = controllers.chosen_block(slot, *chosen[slot], kind, folder, where)
+            found[slot] = controllers.chosen_block(slot, *chosen[slot], kind, given, folder, where)
         elif slot.when in conditions or (
             slot.when == "given" and asking_keys(kind, slot) & {*given, *mentioned}
         ):

@@ -98,6 +98,8 @@ class UnitSetup(Device):
             ):
                 keys[key] = self.choices[key]
         keys |= self.sampling
+        for block in self.blocks:
+            keys |= block.hosted.given if block.hosted else {}
         for key, value in self.control_values.items():
             if key in keys:  # `governor` cannot both choose a block and switch it off
                 keys |= {f"{b.scope}.{name}": value for b, name in targets(self.blocks)[key]}
@@ -244,6 +246,7 @@ def _accepted(kind: Kind, blocks: tuple[Block, ...]) -> Collection[str]:
             *(SamplingKeys.model_fields if kind.inverter else ()),
             *(key for slot in kind.slots for key in choosing_keys(slot)),
             *targets(blocks),
+            *(key for block in blocks if block.hosted for key in block.hosted.keys),
             *targets(tuple(default_block(slot) for slot in kind.slots if slot.when == "given")),
             *(f"{block.scope}.{PERIOD}" for block in blocks if block.scope not in fixed),
             *kind.settings,

@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from fluxsync._errors import InputError
+from fluxsync._hosting import PORTS_KEY, names_hosted, table_beside
 from fluxsync._text import locate, read_toml
 from fluxsync.control._cells import is_cell, located
-from fluxsync.control._files import from_file, names_file
+from fluxsync.control._files import from_file
 from fluxsync.grid import Case
 from fluxsync.io._load import builtin_cases
 from fluxsync.scenarios import ScenarioSource
+from fluxsync.scenarios._controllers import names_code
 from fluxsync.scenarios._schema import SHARED_KEYS, SWAP, Scenario
 from fluxsync.scenarios._setup import Setup
 
@@ -94,26 +96,33 @@ class Packer:
         units = scenario.setdefault("units", {})
         used = {unit.name.casefold(): unit.choices for unit in setup.units}
         for name, table in (("", scenario), *units.items()):
-            for key in [key for key, value in table.items() if key != "case" and names_file(value)]:
+            for key in [key for key, value in table.items() if _chooses_file(key, value)]:
                 if name in ("", "all") or table[key].strip() in used.get(name, {}).values():
                     del table[key]  # the units that use the file now name it themselves
+        for table in (scenario.get(SWAP) or {}, *units.values()):
+            if isinstance(ports := table.get(PORTS_KEY), str):
+                files.append(self._data(ports, self._folder))
+                table[PORTS_KEY] = files[-1].path
         for name, choices in used.items():
             for key, choice in choices.items():
                 is_of_swap = name in setup.swapped and of_swap.get(key) == choice
-                if names_file(choice) and not is_of_swap:
+                if names_code(choice) and not is_of_swap:
                     files += (code := self._code(choice))
                     units.setdefault(name, {})[key] = code[0].path
         for table in scenario.get("blocks", {}).values():
-            if names_file(table["model"]):
+            if names_code(table["model"]):
                 files += (code := self._code(table["model"].strip()))
                 table["model"] = code[0].path
         return Bundle(scenario, tuple(dict.fromkeys(files)), self._copies.get(label))
 
     def _code(self, name: str) -> list[PackedFile]:
-        """A controller file, and the files beside it that it imports. They share a folder."""
-        path = str(located(self._folder / name).absolute())
+        """A controller file, and the files beside it that belong to it. They share a folder."""
+        path = str(located(locate(name, self._folder)).absolute())
         if path not in self._known:
-            main, *imported = from_file(Path(path)).files
+            if names_hosted(path):
+                main, imported = Path(path), [*filter(Path.is_file, [table_beside(Path(path))])]
+            else:
+                main, *imported = from_file(Path(path)).files
             names = {path: Path(path).name}
             names |= {str(file): file.relative_to(main.parent).as_posix() for file in imported}
             contents = {file: _read(file) for file in names}
@@ -163,7 +172,12 @@ def _files_of_swap(scenario: Scenario) -> dict[str, str]:
         return {}
     shared = {key: value for key, value in scenario.keys_for_all().items() if key in SHARED_KEYS}
     keys = shared | scenario.swap.unit_keys
-    return {key: value.strip() for key, value in keys.items() if names_file(value)}
+    return {key: value.strip() for key, value in keys.items() if _chooses_file(key, value)}
+
+
+def _chooses_file(key: str, value: object) -> bool:
+    """A parameter of a library may be text that looks like a file's name."""
+    return key != "case" and "." not in key and names_code(value)
 
 
 def digest(data: bytes) -> str:

@@ -1,0 +1,1 @@
+"""Running instances of libraries and FMUs that are control laws."""
