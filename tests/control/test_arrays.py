@@ -49,7 +49,7 @@ def step(unit, p, x, dx):
         x.filtered += p.taps[k] * x.ring[x.head - k]
     x.head = (x.head + 1) % len(x.ring)
     x.counts[x.calls % p.bins] -= p.every
-    x.looked_up = p.table[p.mode, p.orders[0]] + x.counts.sum()
+    x.looked_up = p.table[p.mode, p.orders[0]] + float(min(x.counts.sum(), p.orders[0]))
     dx.bank = 100j * p.orders * x.bank + p.gains
 
 MODEL = Model()
@@ -266,6 +266,17 @@ def test_a_wrong_assignment_names_its_line(converter, tmp_path, line, words):
         start(attached(converter, path))
 
 
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [("x.n = unit.time", "n is an int, and cannot hold a float"), ("dx.n = 1", "n is an integer")],
+)
+def test_the_compiler_refuses_them_in_a_branch_not_yet_taken(converter, tmp_path, line, words):
+    step = f"def step(unit, p, x, dx):\n if unit.time > 1:\n  {line}"
+    path = write(tmp_path, f"class States:\n n: int\n{step}")
+    with pytest.raises(fluxsync.InputError, match=f"{place(path, line)}.*{words}"):
+        start(attached(converter, path))
+
+
 def test_every_way_of_changing_an_array_of_integers_lasts(converter, tmp_path):
     text = """
     class States:
@@ -290,7 +301,7 @@ def test_an_index_out_of_range_names_its_line_and_harms_nothing(converter, tmp_p
     class States:
         k: int
         a: tuple[float, float, float]
-        b: tuple[float, float]
+        b: tuple[int, int] = (-1, 2)
     def put(array, k):
         array[k] = 1.0
     def step(unit, p, x, dx):
@@ -303,9 +314,9 @@ def test_an_index_out_of_range_names_its_line_and_harms_nothing(converter, tmp_p
         with pytest.raises(fluxsync.SimulationError, match=words):
             run.advance()
         assert run["wpg1.b.a"].tolist() == [1, 1, 1]
-        controls = run._engine.controls
-        after = controls.find("wpg1", "b").states.slot("a", controls.find("wpg1", "b").x, 3)
-        assert controls.memory[after] == 0
+        assert run["wpg1.b.b"].tolist() == [-1, 2]
+        placed = run._engine.controls.find("wpg1", "b")
+        assert run._engine.controls.memory[placed.states.slot("a", placed.x, 3)] == 0
 
 
 BANK = """

@@ -281,7 +281,7 @@ def test_a_name_that_cannot_be_a_scope_is_refused(nine, write, name):
         ("MODEL = Model(ordered=(('a', 'b'),))", "MODEL: unknown parameter 'a'"),
         (
             "class M:\n    past: list\nMODEL = Model(memory=M)",
-            "line 7: M.past must be float, complex or",
+            "line 7: M.past needs a length",
         ),
         (
             "class P(Bus):\n    w: float\nMODEL = Model(device=P)",

@@ -55,7 +55,7 @@ def state_taps(device: Device, block: Block, stem: str) -> Iterator[Tap]:
     for key, kind in sized_fields(device, block)[1].items():
         name, words = f"{device.name}.{stem}.{key}", f"State of {block.name}"
         tap = Tap(name, "", words, owner=device.name, state=(block.scope, key))
-        yield from _with_parts(tap, kind)
+        yield from _with_parts(tap, int if kind is bool else kind)
 
 
 def part_values(tap: Tap, value: Any) -> dict[str, float]:
@@ -74,6 +74,7 @@ def _with_parts(tap: Tap, kind: Any) -> Iterator[Tap]:
         yield tap
         return
     number = number_of(kind)
+    number = int if number is bool and isinstance(kind, Array) else number
     whole = tap._replace(number=number if number in (int, complex) else float)
     if isinstance(kind, Array):
         yield whole._replace(shape=kind.shape)

@@ -14,7 +14,7 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from fluxsync._engine import failure_lines, lanes, trigonometry, whole_numbers
+from fluxsync._engine import failure_lines, lanes, trigonometry
 from fluxsync._engine.records import Layout
 from fluxsync._numba_cache import cached
 from fluxsync.control._reach import package
@@ -24,7 +24,6 @@ _ALWAYS_USED: Any = (
     lanes.over_devices,
     trigonometry.series,
     failure_lines.failures_of,
-    whole_numbers.Integers.refreshed,
 )
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 5)
 

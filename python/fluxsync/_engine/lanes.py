@@ -2,7 +2,7 @@
 
 Records of one type lie in tiles. A tile has a row for each number of the record, and a lane in each
 row for each device, so that one vector instruction serves them all. Arrays follow the rows, lane
-after lane.
+after lane. An array of integers holds doubles, as all memory does, except while its `step` runs.
 """
 
 import hashlib
@@ -13,21 +13,22 @@ from typing import Any
 import numba
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, rewrites
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.ir import SetAttr
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import models, register_jitable, register_model
 
 from fluxsync._engine.native import untyped_intrinsic
-from fluxsync._engine.records import LANES, Field, Layout, not_an_integer
+from fluxsync._engine.records import LANES, Field, Layout, not_an_integer, without_rate
 from fluxsync._engine.vectors import opaque
-from fluxsync._engine.whole_numbers import STORED_INTEGER
 from fluxsync._validation import LARGEST_INTEGER
 
 # Fused multiply-adds are allowed, but nothing that would hide a NaN.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
 _DOUBLES = ir.DoubleType().as_pointer()
+_INTEGER = ir.IntType(64)
 _FRACTIONS = (types.Float, types.Complex)
 
 
@@ -38,6 +39,7 @@ class Record(types.Type):
 
     def __init__(self, layout: Layout, of_rates: bool = False) -> None:
         self.fields = layout.with_rates if of_rates else layout.fields
+        self.rateless = layout.fields.keys() - self.fields.keys()
         self.tile_size = layout.tile_size
         super().__init__(f"Record{self.key}")
 
@@ -62,7 +64,7 @@ class _RecordModel(models.PrimitiveModel):
 def _type_of(field: Field) -> Any:
     number: Any = types.complex128 if field.is_complex else types.float64
     if field.number is int:
-        number = STORED_INTEGER if field.shape else types.int64
+        number = types.int64
     return types.Array(number, len(field.shape), "C") if field.shape else number
 
 
@@ -71,7 +73,31 @@ class _Fields(AttributeTemplate):
     key = Record
 
     def generic_resolve(self, record: Record, name: str) -> Any:  # type: ignore[override]
+        if name in record.rateless:
+            raise numba.TypingError(without_rate(name))
         return _type_of(record.fields[name]) if name in record.fields else None
+
+
+@rewrites.register_rewrite("after-inference")
+class _OwnTypes(rewrites.Rewrite):
+    """Lets a value reach an integer or an array in its own type.
+
+    Numba would first cast it to that of the field, and so cut a float short without a word.
+    """
+
+    def match(self, function: Any, block: Any, kinds: Any, signatures: Any) -> bool:
+        for statement in block.find_insts(SetAttr):
+            record, given = kinds[statement.target.name], kinds[statement.value.name]
+            if not isinstance(record, Record):
+                continue
+            field, element = record.fields[statement.attr], getattr(given, "dtype", given)
+            if field.number is int and isinstance(element, _FRACTIONS):
+                words = not_an_integer(statement.attr, f"a {element}")
+                raise numba.TypingError(words, loc=statement.loc)
+            if field.shape:
+                signatures.pop(statement)
+                signatures[statement] = types.none(record, types.unliteral(given))
+        return False  # the code itself stays as it is
 
 
 def _at(builder: Any, address: Any, offset: int) -> Any:
@@ -84,10 +110,14 @@ def _lane(builder: Any, address: Any) -> Any:
     return builder.urem(slot, cgutils.intp_t(LANES))
 
 
+def _first_element(builder: Any, address: Any, field: Field) -> Any:
+    further = builder.mul(_lane(builder, address), cgutils.intp_t(field.doubles - 1))
+    return builder.gep(_at(builder, address, field.offset), [further])
+
+
 def _array(context: Any, builder: Any, address: Any, field: Field) -> Any:
     kind, integer = _type_of(field), cgutils.intp_t
-    further = builder.mul(_lane(builder, address), integer(field.doubles - 1))
-    first = builder.gep(_at(builder, address, field.offset), [further])
+    first = _first_element(builder, address, field)
     array = context.make_array(kind)(context, builder)
     size = 16 if field.is_complex else 8
     axes = range(len(field.shape))
@@ -109,7 +139,7 @@ def _read(context: Any, builder: Any, record: Record, address: Any, name: str) -
         return _array(context, builder, address, field)
     real = builder.load(_at(builder, address, field.offset))
     if field.number is int:
-        return builder.fptosi(real, ir.IntType(64))
+        return builder.fptosi(real, _INTEGER)
     if not field.is_complex:
         return real
     value = context.make_complex(builder, types.complex128)
@@ -121,8 +151,6 @@ def _read(context: Any, builder: Any, record: Record, address: Any, name: str) -
 def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
     (record, given), (address, value) = signature.args, arguments
     field = record.fields[name]
-    if field.number is int and isinstance(getattr(given, "dtype", given), _FRACTIONS):
-        raise numba.TypingError(not_an_integer(name, f"a {getattr(given, 'dtype', given)}"))
     if field.shape:
         array = _array(context, builder, address, field)
         context.compile_internal(builder, _fill, types.none(_type_of(field), given), (array, value))
@@ -159,6 +187,29 @@ def _moved(context: Any, record: Record, tiles: Any, lanes: Any) -> Any:
         return builder.gep(address, [offset], inbounds=True)
 
     return record(record, types.intp, types.intp), generate
+
+
+def _converter(convert: Callable[[Any, Any], Any]) -> Any:
+    """A function that converts each element of the integer arrays of `p` and `x`, in its place."""
+
+    @untyped_intrinsic
+    def converted(context: Any, p: Record, x: Record) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, addresses: Any) -> Any:
+            for record, address in zip((p, x), addresses, strict=True):
+                for field in (f for f in record.fields.values() if f.shape and f.number is int):
+                    first = _first_element(builder, address, field)
+                    with cgutils.for_range(builder, cgutils.intp_t(field.doubles)) as loop:
+                        slot = builder.gep(first, [loop.index])
+                        builder.store(convert(builder, builder.load(slot)), slot)
+            return context.get_dummy_value()
+
+        return types.none(p, x), generate
+
+    return converted
+
+
+_to_integers = _converter(lambda b, value: b.bitcast(b.fptosi(value, _INTEGER), value.type))
+_to_doubles = _converter(lambda b, value: b.sitofp(b.bitcast(value, _INTEGER), value.type))
 
 
 @untyped_intrinsic
@@ -198,12 +249,10 @@ def _each(step: Any, count: int, unit: Any, p: Any, x: Any, dx: Any, reached: An
         for k in range(opaque(min(LANES - first, count - LANES * tile) - begin)):
             lane = begin + k
             reached[0] = LANES * tile + lane + 1
-            step(
-                _moved(unit, tile, lane),
-                _moved(p, tile, lane),
-                _moved(x, tile, lane),
-                _moved(dx, tile, lane),
-            )
+            own_p, own_x = _moved(p, tile, lane), _moved(x, tile, lane)
+            _to_integers(own_p, own_x)
+            step(_moved(unit, tile, lane), own_p, own_x, _moved(dx, tile, lane))
+            _to_doubles(own_p, own_x)
 
 
 def over_devices(step: Callable[..., object]) -> Callable[..., int]:
@@ -218,6 +267,9 @@ def over_devices(step: Callable[..., object]) -> Callable[..., int]:
         try:
             _each(step, count, unit, p, x, dx, reached)
         except Exception:
+            tile = (_lane_of(unit) + reached[0] - 1) // LANES
+            lane = reached[0] - 1 - LANES * tile
+            _to_doubles(_moved(p, tile, lane), _moved(x, tile, lane))
             return reached[0]
         return 0
 

@@ -147,7 +147,7 @@ class _View:
 
 def _no_rate(name: str) -> property:
     def refuse(view: _View, value: object = None) -> None:
-        raise AttributeError(f"{name} is an integer, and has no rate; assign to the state itself")
+        raise AttributeError(without_rate(name))
 
     return property(refuse, refuse)
 
@@ -189,6 +189,10 @@ def _member(name: str, field: Field) -> property:
     if field.number is int:
         return property(get_integer, set_integer)
     return property(get_complex, set_complex) if field.is_complex else property(get_real, set_real)
+
+
+def without_rate(name: str) -> str:
+    return f"{name} is an integer, and has no rate; assign to the state itself"
 
 
 def not_an_integer(name: str, given: str) -> str:

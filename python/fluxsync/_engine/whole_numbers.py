@@ -1,4 +1,4 @@
-"""Arrays of integers that are stored as doubles, for Python and for Numba.
+"""Arrays of integers that are stored as doubles, as Python sees them.
 
 The engine's memory holds nothing but doubles, so that integrating, copying and recording it need
 know nothing of types. A double holds any integer up to 2**53 exactly.
@@ -7,10 +7,6 @@ know nothing of types. A double holds any integer up to 2**53 exactly.
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core.typeconv import Conversion
-from numba.extending import models, register_model
 
 from fluxsync._validation import LARGEST_INTEGER
 
@@ -71,40 +67,3 @@ class Integers(np.ndarray):
 
 def _plain(value: Any) -> Any:
     return value.view(np.ndarray) if isinstance(value, Integers) else value
-
-
-class _StoredInteger(types.Integer):
-    """A 64-bit integer that an array keeps as a double, as it keeps a truth value as a byte."""
-
-    def __init__(self) -> None:
-        super().__init__("int_", bitwidth=64, signed=True)  # NumPy must know the name
-
-    def can_convert_to(self, context: Any, other: Any) -> Any:
-        if other == types.int64:
-            return Conversion.promote
-        return context.can_convert(types.int64, other)
-
-    def can_convert_from(self, context: Any, other: Any) -> Any:
-        found = context.can_convert(other, types.int64)
-        return None if found is None else Conversion.unsafe
-
-    def unify(self, context: Any, other: Any) -> Any:
-        return context.unify_pairs(types.int64, other)
-
-
-@register_model(_StoredInteger)
-class _StoredIntegerModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _StoredInteger) -> None:
-        super().__init__(manager, kind, ir.IntType(64))
-
-    def get_data_type(self) -> Any:
-        return ir.DoubleType()
-
-    def as_data(self, builder: Any, value: Any) -> Any:
-        return builder.sitofp(value, ir.DoubleType())
-
-    def from_data(self, builder: Any, value: Any) -> Any:
-        return builder.fptosi(value, ir.IntType(64))
-
-
-STORED_INTEGER = _StoredInteger()
