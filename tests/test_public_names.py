@@ -33,7 +33,7 @@ SPECIAL_METHODS = ("__init__", "__getitem__", "__setitem__", "__iter__", "__ente
 
 def test_the_package_exports_these_names():
     errors = {"FluxSyncError", "InputError", "BuildError", "SimulationError"}
-    others = {"Simulation", "Result", "open_result", "critical_clearing_time"}
+    others = {"Simulation", "Result", "open_result", "critical_clearing_time", "modelica_path"}
     assert set(fluxsync.__all__) == FUNCTIONS | errors | others
     assert all(getattr(fluxsync, name).__doc__ for name in fluxsync.__all__)
 

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from fluxsync._build import build as build
     from fluxsync._doctor import doctor as doctor
     from fluxsync._engine.simulation import Simulation as Simulation
+    from fluxsync._paths import modelica_path as modelica_path
     from fluxsync._run import run as run
     from fluxsync.results import Result as Result
     from fluxsync.results import export as export
@@ -55,6 +56,7 @@ _HOMES = {
     "critical_clearing_time": "studies",
     "doctor": "_doctor",
     "export": "results",
+    "modelica_path": "_paths",
     "modes": "studies",
     "open_result": "results",
     "powerflow": "studies",

@@ -10,8 +10,13 @@ ROOT = Path(__file__).parents[2]
 SCRIPT = """
 import fluxsync
 result = fluxsync.run("load-step", overrides={"duration": 0.01}, compiler="embedded")
-print(fluxsync.__file__, fluxsync.doctor(), round(result["wpg1.vdc"][-1]), sep="\\n")
+print(fluxsync.__file__, fluxsync.modelica_path(), sep="\\n")
+print(fluxsync.doctor(), round(result["wpg1.vdc"][-1]), sep="\\n")
 """
+
+
+def files_in(folder):
+    return {file.relative_to(folder) for file in folder.rglob("*") if file.is_file()}
 
 
 def test_a_wheel_runs_outside_the_checkout(tmp_path):
@@ -27,3 +32,5 @@ def test_a_wheel_runs_outside_the_checkout(tmp_path):
     assert done.returncode == 0, done.stderr
     assert done.stdout.startswith(str(site)) and str(ROOT / "modelica") not in done.stdout
     assert done.stdout.split()[-1] == "1110"
+    libraries = Path(done.stdout.splitlines()[1])
+    assert libraries.is_relative_to(site) and files_in(libraries) == files_in(ROOT / "modelica")

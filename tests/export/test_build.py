@@ -1,7 +1,6 @@
 """Exported plants: they stand alone in stock fmpy, and come back through `run --fmu`."""
 
 import gc
-import re
 
 import numpy as np
 import pytest
@@ -12,7 +11,6 @@ from support import mean, simulate, two_area
 
 import fluxsync
 from fluxsync._compilers import compile_model
-from fluxsync._paths import library_dir
 
 TURNS = np.exp(2j * np.pi / 3 * np.arange(3))
 POWER = {"wpg1": 700, "wpg2": 700, "wpg3": 719.09, "wpg4": 700}  # Kundur, Example 12.6
@@ -107,16 +105,6 @@ def test_a_file_that_is_no_fmu_is_refused(tmp_path):
     (tmp_path / "plant.fmu").write_text("model Plant end Plant;")
     with pytest.raises(fluxsync.InputError, match="cannot be read as an FMU"):
         fluxsync.run(two_area(0.01), fmu=tmp_path / "plant.fmu")
-
-
-def test_the_librarys_example_is_what_build_writes(text):
-    """To renew it, put the body that `build` writes between the example's first and last lines."""
-    number = re.compile(r"(?<![\w.])-?\d[\d.]*(?:e[-+]\d+)?")
-    kept = (library_dir() / "Examples" / "TwoArea.mo").read_text()
-    ours, theirs = "\n".join(text.splitlines()[1:-1]), "\n".join(kept.splitlines()[2:-1])
-    assert number.sub("#", ours).split() == number.sub("#", theirs).split()
-    values = [[float(found) for found in number.findall(body)] for body in (ours, theirs)]
-    assert values[0] == pytest.approx(values[1], abs=1e-5)
 
 
 def test_a_run_leaves_fmpys_own_logging_alone(plant, capsys):

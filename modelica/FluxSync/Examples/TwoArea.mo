@@ -154,6 +154,25 @@ model TwoArea "Kundur's two-area grid with four wind farms, from `fluxsync build
   output Real wpg4_speed(unit="1") "Generator speed";
   output Real wpg4_stator_flux(unit="1") "Magnitude of the generator's stator flux";
   output Real wpg4_p_in(unit="MW") "Generator power into the DC link";
+  // Start of the check that the gates are driven.
+  parameter Real gate_timeout(unit="s") = 0.01 "Time by which the gates must have left their start values";
+protected
+  Real gate_motion[4](each start=0, each fixed=true)
+    "Integral of the squared distance of each unit's gates from their start values";
+equation
+  der(gate_motion[1]) = sum((wpg1_gate - {0.846360597455, 0.198094628572, 0.153639402545}).^2);
+  der(gate_motion[2]) = sum((wpg2_gate - {0.851499098289, 0.148500901711, 0.232755315846}).^2);
+  der(gate_motion[3]) = sum((wpg3_gate - {0.884950151557, 0.115049848443, 0.425276980838}).^2);
+  der(gate_motion[4]) = sum((wpg4_gate - {0.881077166126, 0.118922833874, 0.543366721051}).^2);
+  assert(noEvent(time < gate_timeout or gate_motion[1] > 1e-12 or wpg1_breaker < 0.5),
+    "Nothing drives the inputs wpg1_gate. TwoArea has no controllers: export it as an FMU and drive its gates, or simulate OpenLoopConverter.");
+  assert(noEvent(time < gate_timeout or gate_motion[2] > 1e-12 or wpg2_breaker < 0.5),
+    "Nothing drives the inputs wpg2_gate. TwoArea has no controllers: export it as an FMU and drive its gates, or simulate OpenLoopConverter.");
+  assert(noEvent(time < gate_timeout or gate_motion[3] > 1e-12 or wpg3_breaker < 0.5),
+    "Nothing drives the inputs wpg3_gate. TwoArea has no controllers: export it as an FMU and drive its gates, or simulate OpenLoopConverter.");
+  assert(noEvent(time < gate_timeout or gate_motion[4] > 1e-12 or wpg4_breaker < 0.5),
+    "Nothing drives the inputs wpg4_gate. TwoArea has no controllers: export it as an FMU and drive its gates, or simulate OpenLoopConverter.");
+  // End of the check.
 equation
   connect(load7.p, bus7.p)
     annotation(Line(points={{220, -62}, {220, -62}, {220, 0}}));
@@ -303,7 +322,11 @@ equation
     Line(points={{-70, 60}, {-70, -60}, {-70, 0}, {70, 0}, {70, 60}, {70, -60}}),
     Text(extent={{-150, 110}, {150, 150}}, textString="%name")}),
     Diagram(coordinateSystem(extent={{-64, -112}, {700, 112}})),
+    experiment(StopTime=0.1, Interval=2e-5, Tolerance=1e-6),
     Documentation(info="<html>
+<p><b>This example does not run by itself.</b> Gates that stand still put DC on the filters and empty
+the DC links. So it stops with a message at <code>gate_timeout</code> if a unit's breaker is closed and
+its gates have never left their start values. Once they have, they may be held for any time.</p>
 <p>The plant of a three-phase grid, made by fluxsync. It starts at its power flow, and its inputs
 start at the values that hold it there at time zero. The controllers are not inside: the importer
 drives the gates, the storage, the field and the pitch.</p>

@@ -1,37 +1,46 @@
-"""The library as OpenModelica and its editor read it."""
+"""The libraries as OpenModelica and its editor read them."""
 
 import re
-import shutil
 
 import pytest
 from compilers.openmodelica.plants import needs_omc
+from library.simulators import ask_omc, needs_msl
 
-from fluxsync._compilers.openmodelica import session
-from fluxsync._paths import library_dir
+from fluxsync import modelica_path
 
 pytestmark = needs_omc
 
+# What omc says as it finds the Standard Library, whose version may be later than the one named.
+LOADING = re.compile(r"(?m)^Notification: .*\bpackage (Modelica|Complex).*\n?")
+
+
+@pytest.fixture(
+    scope="module",
+    params=[("FluxSync",), pytest.param(("FluxSync", "FluxSyncMSL"), marks=needs_msl)],
+    ids=["core", "with adapters"],
+)
+def libraries(request):
+    return request.param
+
 
 @pytest.fixture(scope="module")
-def ask(tmp_path_factory):
+def ask(libraries, tmp_path_factory):
     """Put one question about each of some things to omc, which must answer without complaint."""
     folder = tmp_path_factory.mktemp("omc")
-    shutil.copytree(library_dir(), folder / "FluxSync")
 
     def ask(question, subjects):
-        commands = ['loadFile("FluxSync/package.mo")', *map(question.format, subjects)]
-        replies = session.run(commands, folder)
-        assert [(c, r.messages) for c, r in zip(commands, replies, strict=True) if r.messages] == []
-        assert replies[0].value == "true"
-        return {subject: reply.value for subject, reply in zip(subjects, replies[1:], strict=True)}
+        answers = ask_omc(folder, libraries, list(map(question.format, subjects)))
+        replies = dict(zip(subjects, answers, strict=True))
+        assert {s: r.messages for s, r in replies.items() if LOADING.sub("", r.messages)} == {}
+        return {subject: reply.value for subject, reply in replies.items()}
 
     return ask
 
 
 @pytest.fixture(scope="module")
-def classes(ask):
-    (listed,) = ask("getClassNames({}, recursive=true)", ["FluxSync"]).values()
-    return re.findall(r"[\w.]+", listed)
+def classes(ask, libraries):
+    listed = ask("getClassNames({}, recursive=true)", libraries).values()
+    return re.findall(r"[\w.]+", " ".join(listed))
 
 
 @pytest.fixture(scope="module")
@@ -48,8 +57,9 @@ def _where(answers, wanted):
     return [subject for subject, answer in answers.items() if answer == wanted]
 
 
-def test_every_file_is_loaded(classes):
-    files = [path.relative_to(library_dir().parent) for path in library_dir().rglob("*.mo")]
+def test_every_file_is_loaded(classes, libraries):
+    found = (path for library in libraries for path in (modelica_path() / library).rglob("*.mo"))
+    files = [path.relative_to(modelica_path()) for path in found]
     expected = {".".join(file.with_suffix("").parts).removesuffix(".package") for file in files}
     assert expected <= set(classes)
 
@@ -93,7 +103,8 @@ def test_every_component_and_connector_is_placed(ask, classes, models):
         placed = re.findall(r"\{(Placement\(true.*?\))?\}", placements[model][1:-1])
         for (kind, name), placement in zip(declared, placed, strict=True):
             # A model that joins its parts by equations alone has no diagram, only its terminals.
-            if kind in drawn and (kind not in models or joined[model] != "0"):
+            is_standard = kind.startswith("Modelica.") and ".Units." not in kind
+            if is_standard or (kind in drawn and (kind not in models or joined[model] != "0")):
                 assert placement, f"{model}.{name}"
                 checked += 1
     assert checked > len(models)

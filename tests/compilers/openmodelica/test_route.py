@@ -5,17 +5,16 @@ import logging
 import os
 import shutil
 import subprocess
-import sys
 import tempfile
-from pathlib import Path
 
 import fmpy
 import pytest
+from compilers.openmodelica.ordinary_user import ordinary_user
 from compilers.openmodelica.plants import built, needs_omc
 from fmpy.validation import validate_fmu
 
 from fluxsync._compilers import compile_model, openmodelica
-from fluxsync._compilers.openmodelica import installation, session
+from fluxsync._compilers.openmodelica import installation
 from fluxsync._errors import BuildError
 
 AWKWARD = "a 'b' \"c\" é $(touch injected) `touch injected`;& \\x *"
@@ -27,44 +26,19 @@ equation
   der(x) = -FluxSync.pi*x*FluxSync.Functions.regulation(max(0, -x));
 end Decay;
 """
-NOBODY = 65534
 
 
 @pytest.fixture
 def as_user():
     """Run Python code without privileges, in an empty working directory, for its printed value."""
-    with tempfile.TemporaryDirectory() as folder:
-        options = {"cwd": folder, "capture_output": True, "text": True, "timeout": 240}
-        options["env"] = os.environ | {
-            "HOME": folder,
-            "FLUXSYNC_CACHE": os.path.join(folder, "cache"),
-            "PYTHONPATH": os.pathsep.join(path for path in sys.path if "-packages" in path)
-            + f"{os.pathsep}{Path(openmodelica.__file__).parents[3]}",
-        }
-        if not session.serves():
-            os.chown(folder, NOBODY, NOBODY)
-            options |= {"user": NOBODY, "group": NOBODY, "extra_groups": []}
-        python = _interpreter(options)
+    with ordinary_user() as (python, folder):
 
         def run(code):
-            done = subprocess.run([python, "-c", code], **options)
-            assert done.returncode == 0, done.stderr
+            printed = python("-c", code)
             assert set(os.listdir(folder)) <= {"cache"}
-            return json.loads(done.stdout)
+            return json.loads(printed)
 
         yield run
-
-
-def _interpreter(options):
-    """This Python, or the system's of the same version if this one is in root's own folder."""
-    check = f"import fluxsync, OMPython, os; assert os.access({str(installation.omc())!r}, os.X_OK)"
-    for python in (sys.executable, "/usr/bin/python{}.{}".format(*sys.version_info)):
-        try:
-            if subprocess.run([python, "-c", check], **options).returncode == 0:
-                return python
-        except OSError:
-            continue
-    pytest.skip("an unprivileged user cannot reach this Python, this checkout or this omc")
 
 
 def test_a_wrong_home_is_named(monkeypatch, tmp_path):
