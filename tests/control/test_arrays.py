@@ -3,6 +3,7 @@
 import csv
 import re
 import textwrap
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -345,13 +346,42 @@ def test_modes_has_the_elements_of_arrays_and_no_integers(converter, tmp_path):
     assert any("Integers are not linearised" in note and "b.calls" in note for note in found.notes)
 
 
-def test_modes_refuses_a_ring_buffer(converter, tmp_path):
-    path = write(
-        tmp_path,
-        BANK.replace("unit.p_trim = 0.0", "unit.p_trim = 0; x.ring[x.calls % 2] = unit.vdc"),
-    )
+@pytest.mark.parametrize(
+    "line", ["x.ring[x.calls % 2] = unit.vdc", "dx.ring[0] = unit.vdc * (x.calls % 40 == 0)"]
+)
+def test_modes_refuses_a_ring_buffer_and_a_counter_that_acts(converter, tmp_path, line):
+    path = write(tmp_path, BANK.replace("unit.p_trim = 0.0", f"unit.p_trim = 0; {line}"))
     with pytest.raises(fluxsync.InputError, match="integers are not linearised"):
         fluxsync.modes(attached(converter, path), compiler="embedded")
+
+
+def test_a_sampled_shift_register_has_the_poles_of_its_recursion(converter, tmp_path):
+    """y[k] = 1.7 y[k-1] - 0.72 y[k-2] has its poles at z = 0.9 and 0.8."""
+    text = """
+    class States:
+        past: tuple[float, float]
+    def step(unit, p, x, dx):
+        x.past = (1.7 * x.past[0] - 0.72 * x.past[1], x.past[0])
+        unit.p_trim = 0.0
+    MODEL = Model(sample_period=1e-3)
+    """
+    scenario = attached(converter, write(tmp_path, text))
+    found = fluxsync.modes(scenario, compiler="embedded", max_damping=1)
+    for pole in np.log([0.9, 0.8]) / 1e-3:
+        assert min(abs(mode.eigenvalue / pole - 1) for mode in found.modes) < 1e-3
+
+
+def test_the_manuals_filter_runs_on_a_machine(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "blocks.md").read_text(encoding="utf-8")
+    (path := tmp_path / "smoothed.py").write_text(re.search(r"(?s)# smoothed.*?(?=```)", manual)[0])
+    unit = {"kind": "machine", "stabiliser": {"model": path, "taps": [2.0, 3.0]}}
+    scenario = {"case": "single-converter", "duration": 0.055, "units": {"wpg1": unit}}
+    scenario["events"] = [{"kind": "setpoint", "time": 0, "unit": "wpg1", "voltage": 1.1}]
+    with start(scenario, interpreted=True) as run:
+        run.advance()
+        newest, past = run["wpg1.stabiliser.newest"], run["wpg1.stabiliser.past"]
+        assert past.all()
+        assert run["wpg1.stabiliser"] == pytest.approx(2 * past[newest] + 3 * past[newest - 1])
 
 
 def test_the_trial_steps_find_a_fast_element(converter, tmp_path):

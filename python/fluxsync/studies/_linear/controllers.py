@@ -22,6 +22,8 @@ from fluxsync.studies._linear.stand_ins import StandIns, Trial
 
 _SETTLING_RUNS = 8  # in which filters that feed each other find their steady states
 
+_LONGEST_COUNT = 1000  # steps for which a running counter is followed, to see if it acts
+
 
 class Controller:
     """One device's blocks, run as plain Python from the same memory every time.
@@ -72,8 +74,10 @@ class Controller:
         readings = readings * (1 + NUDGE * np.arange(1, readings.size + 1))
         first = self.respond(0.0, readings, self.start)
         counts = self._copy.has_counted
-        second = self._run(0.0, readings, self.start)
-        if not np.allclose(first, second, rtol=1e-12, atol=1e-12, equal_nan=True):
+        is_users = any(block.files and block.integers for block, _ in self._blocks)
+        trials = range(_LONGEST_COUNT if counts and is_users else 1)
+        later = (self._run(0.0, readings, self.start) for _ in trials)
+        if not all(np.allclose(first, each, 1e-12, 1e-12, equal_nan=True) for each in later):
             files = " or ".join(str(block.files[0]) for block, _ in self._blocks if block.files)
             if counts:
                 raise InputError(
