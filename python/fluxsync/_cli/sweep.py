@@ -44,6 +44,9 @@ def sweep(
     waveforms: Annotated[
         bool, typer.Option("--waveforms", help="Keep each run's result in DIR/runs/NUMBER.")
     ] = False,
+    modes: Annotated[
+        bool, typer.Option("--modes", help="Also find the least damped mode of each run.")
+    ] = False,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Discard the sweep in DIR, and start afresh.")
     ] = False,
@@ -66,6 +69,7 @@ def sweep(
                 workers=workers,
                 scheduler=scheduler,
                 waveforms=waveforms,
+                modes=modes,
                 overwrite=overwrite,
                 progress=progress,
             )

@@ -22,6 +22,7 @@ _DIFFERENCES = {
     "runs": "another number of runs",
     "compiler": "another choice of compiler",
     "waveforms": "another choice of whether to keep waveforms",
+    "modes": "another choice of whether to find modes",
     "fingerprint": "other values, or a scenario, case or controller file that has changed since",
 }
 
@@ -71,7 +72,7 @@ class Journal:
                 f"{VERSION}; upgrade fluxsync to resume it."
             )
         for key, difference in _DIFFERENCES.items():
-            if found.get(key) != header[key]:
+            if found.get(key) != header.get(key):
                 raise InputError(f"{self._path.parent} holds a sweep with {difference}. {_AFRESH}")
         for row in map(_parsed, lines[1:]):
             number = row.pop("run", None)

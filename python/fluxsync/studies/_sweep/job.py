@@ -11,6 +11,8 @@ from fluxsync.results import _traces as traces
 from fluxsync.results._failures import SimulationError, StorageError
 from fluxsync.results._reader import holding_open
 from fluxsync.results._summary import extremes_of, summarize
+from fluxsync.results._system_frequency import frequency_extremes
+from fluxsync.scenarios import ScenarioSource
 from fluxsync.studies._sweep.bundle import Bundle
 
 Metrics = dict[str, Any]
@@ -33,6 +35,7 @@ UNIT_COLUMNS = (
     "frequency_final",
     "vdc_final",
 )
+MODE_COLUMNS = ("unstable_modes", "mode_damping", "mode_hz", "mode_real", "mode_state")
 NOTE_BREAK = " | "
 RETRIED = ("crashed", "unbuilt")  # the machine may be at fault, so these do not count as finished
 
@@ -43,6 +46,7 @@ class Job:
     bundle: Bundle
     compiler: str
     out: str | None  # the folder that keeps the waveforms
+    modes: bool = False  # whether its least damped mode is wanted too
 
 
 def failure(status: str, reason: object) -> Metrics:
@@ -64,7 +68,8 @@ def execute(job: Job) -> Metrics:
         except SimulationError:
             if simulation.result.status not in ("diverged", "failed"):
                 raise
-        return measure(simulation.result)
+        metrics = measure(simulation.result)
+        return with_least_damped(metrics, scenario, job.compiler) if job.modes else metrics
     except StorageError as error:
         return failure("unwritten", error)
     except InputError as error:
@@ -97,4 +102,27 @@ def measure(result: Result) -> Metrics:
         for key, value in zip(("frequency_min", "frequency_max"), extremes, strict=True):
             figures[key] = float(value) if abs(value) < float("inf") else None
         metrics |= {f"{unit}.{key}": figures[key] for key in UNIT_COLUMNS}
-    return metrics
+    in_step = metrics.get("synchronism") in ("kept", "undecided")
+    nadir, peak = (frequency_extremes(result) if in_step else None) or (None, None)
+    return metrics | {"frequency_nadir": nadir, "frequency_peak": peak}
+
+
+def with_least_damped(metrics: Metrics, scenario: ScenarioSource, compiler: str) -> Metrics:
+    """Add the `MODE_COLUMNS`. If the scenario has no linear model, a note says why."""
+    from fluxsync.studies._modes.study import modes
+
+    values: dict[str, Any] = dict.fromkeys(MODE_COLUMNS)
+    try:
+        found = modes(scenario, compiler=compiler)
+    except (InputError, SimulationError) as error:
+        notes = [f"No modes were found: {str(error).removeprefix('scenario: ')}"]
+    else:
+        notes = [] if found.complete else ["The search for modes may have missed some."]
+        groups = found.by_group
+        values["unstable_modes"] = sum(mode.kind == "unstable" for mode in found.modes)
+        # A DC offset in the phases has a small damping ratio even if it dies quickly.
+        for mode in (groups["not stable"] or groups["swing/control"])[:1]:
+            values |= {"mode_damping": mode.damping, "mode_hz": mode.freq_hz}
+            values["mode_real"] = mode.eigenvalue.real
+            values["mode_state"] = next(iter(mode.participation), None)
+    return metrics | values | {"notes": NOTE_BREAK.join(filter(None, [metrics["notes"], *notes]))}

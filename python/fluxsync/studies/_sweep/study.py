@@ -37,6 +37,7 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     waveforms: bool = False,
+    modes: bool = False,
     overwrite: bool = False,
     progress: Callable[[float, float], None] | None = None,
 ) -> list[table.SweepRow]:
@@ -56,6 +57,7 @@ def sweep(
         workers: How many local processes to use; by default one for each core.
         scheduler: The address of a Dask scheduler, to use in place of local processes.
         waveforms: Keep each run's result file, in `out`/runs/NUMBER.
+        modes: Also find the least damped mode at each run's operating point.
         overwrite: Discard the sweep that is in `out`, and start afresh.
         progress: Called with the number of runs ended and the number in all.
     """
@@ -75,7 +77,7 @@ def sweep(
         client = None if scheduler is None else stack.enter_context(cluster.connected(scheduler))
         record = _EndedRuns(runs)
         if place is not None:
-            identity = _identity(runs, compiler, waveforms)
+            identity = _identity(runs, compiler, waveforms) | ({"modes": True} if modes else {})
             record.keep_in(place, stack.enter_context(folder.claimed(place, identity, overwrite)))
             stack.callback(record.write_table)
         record.add({r.number: failure("invalid", r.reason) for r in record.open() if not r.bundle})
@@ -85,6 +87,7 @@ def sweep(
                 run.bundle,
                 compiler,
                 _waveform_folder(place, run) if waveforms else None,
+                bool(modes),
             )
             for run in record.open()
             if run.bundle

@@ -83,6 +83,10 @@ def format_sweep(rows: Sequence[SweepRow]) -> str:
         ],
         ["", *[""] * len(keys), "", "", "", "deg", *(h.unit for h in HEADLINES)],
     ]
+    has_modes = "mode_damping" in rows[0]
+    if has_modes:
+        lines[0] += ["damping", "at"]
+        lines[1] += ["%", "Hz"]
     for row in rows[:_ROWS_SHOWN]:
         lines.append(
             [
@@ -93,6 +97,7 @@ def format_sweep(rows: Sequence[SweepRow]) -> str:
                 row["settling"] or "-",
                 number(row["swing"], 1),
                 *(significant(worst.of(row), worst.decimals) for worst in HEADLINES),
+                *(_least_damped(row) if has_modes else ()),
             ]
         )
     text = [*text_table(lines), *_more(len(rows) - _ROWS_SHOWN, "rows")]
@@ -108,6 +113,11 @@ def format_sweep(rows: Sequence[SweepRow]) -> str:
     tally = f"Runs: {_counted(rows, 'status')}. Synchronism: {_counted(rows, 'synchronism')}."
     tally += f" Settling: {_counted(rows, 'settling')}."
     return "\n".join([*text, "", tally, "Each figure is the extreme over all units."])
+
+
+def _least_damped(row: SweepRow) -> tuple[str, str]:
+    damping = row["mode_damping"]
+    return number(None if damping is None else 100 * damping, 1), number(row["mode_hz"], 3)
 
 
 def _reason(row: SweepRow) -> str:
