@@ -1,4 +1,4 @@
-"""The slowest sample rates at which NFSCM and LBFC do their jobs, with no delay and with one sample.
+"""The slowest sample rates at which NFSCM and LBFC do their jobs, with 0 and 1 samples of delay.
 
 Each bound but that on distortion is one that `fluxsync reproduce` or the bridge's relay already
 has. A job's slowest rate is the last, going down the list, before the first at which it fails.
@@ -20,7 +20,7 @@ from fluxsync.studies._reproduce.waves import CYCLE, HZ, Waves, largest
 
 PEAKS = 6120  # of the default carrier, in a second
 LAW_RATES = [PEAKS / n for n in (1, 2, 3, 4, 5, 6, 8, 10, 12, 16)]
-LIMITER_RATES = [PEAKS * n for n in (128, 96, 64, 48, 32, 24, 16, 12, 8, 6, 4, 3, 2, 1)]
+LIMITER_RATES = [PEAKS * n for n in (48, 32, 24, 16, 12, 8, 6, 4, 3, 2, 1)]
 ALONE = for_wpg1(limiter="none")
 STEADY = Run({"case": "single-converter"}, 0.5, 0.0, 1e-5, ("wpg1.i_?",))
 
@@ -50,7 +50,13 @@ def distortion(run: Waves) -> list[float]:
 
 
 def direct_current(run: Waves) -> list[float]:
-    return [largest(run.after(run.phases("wpg3.i"), 0.5, 1).mean(axis=1))]
+    return [judges._offset(run, 0.5, 1)]
+
+
+def error_from_power_flow(*grids: Waves) -> list[float]:
+    """The judged error is against the power at 0.5 s, which still holds a slow law's start."""
+    finals = (run.final(run.smooth(run["wpg1.p"]), 2) / run["wpg1.p"][0] for run in grids)
+    return [100 * max(largest(final - 1) for final in finals)]
 
 
 def limited(run: Waves) -> list[float]:
@@ -59,10 +65,12 @@ def limited(run: Waves) -> list[float]:
     return [largest(current), take_over, funnel]
 
 
+# Added once the results were known, to explain them. It has no bound, and decides nothing.
+FROM_POWER_FLOW = Metric("error from the power flow", "%", 2)
 LAW_JOBS = (
     Job("no inrush", judges.no_inrush.figures),
     Job("no DC", judges.dc_component.figures[1:2]),
-    Job("weak and strong grids", judges.grid_strength.figures),
+    Job("weak and strong grids", (*judges.grid_strength.figures, FROM_POWER_FLOW)),
     Job("clean current", (Metric("distortion", "%", 1, most=5),)),
 )
 LIMITER_JOBS = (
@@ -81,6 +89,7 @@ def law_figures(keys: Settings) -> Iterator[float]:
     yield from worst(direct_current, [simulated(runs.OFFSET, *settings)])[:1]
     grids = [simulated(runs.PHASE_STEP, *settings, {"units.grid.scr": scr}) for scr in (1.5, 30)]
     yield from worst(judges.grid_strength.measure, grids)
+    yield from worst(error_from_power_flow, grids)[:1]
     yield from worst(distortion, [simulated(STEADY, *settings)])[:1]
 
 

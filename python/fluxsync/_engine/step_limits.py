@@ -81,10 +81,10 @@ def _rate_notes(controls: ControlSystem, names: Collection[str]) -> Iterator[str
             if limit.step * 1.001 < group.period:
                 slow[group.period, limit].append(device)
     for (period, limit), devices in slow.items():
-        enough = float(f"{1.05 / limit.step:.2g}")
+        enough = float(f"{1 / limit.step:.2g}")
         yield (
             f"Sampling at {1 / period:.6g} Hz is slow for {_named(devices)}: {limit.cause}. "
-            f"With the same delay, {enough:.0f} Hz would be fast enough for that."
+            f"With the same delay, it takes about {enough:.0f} Hz."
         )
 
 

@@ -152,3 +152,18 @@ def test_the_command_marks_the_bands_and_keeps_its_files(tmp_path):
     assert float(rows[-1]["x_dd"]) > 0 and (out / "scan.png").read_bytes().startswith(b"\x89PNG")
     with pytest.raises(fluxsync.InputError, match="--overwrite"):
         command("--out", str(out))
+
+
+@pytest.mark.parametrize(("control", "model"), [("nfscm", "switched"), ("gfl", "averaged")])
+def test_an_injection_sees_the_rate_hold_and_delay_of_a_sampled_law(control, model):
+    delay = int(control == "nfscm")
+    scenario = converter(control=control, model=model, sample_hz=3060, sample_delay=delay)
+    found, continuous = (
+        scan(each, lower=25, upper=400, count=3) for each in (scenario, converter(control=control))
+    )
+    seen = injected(scenario | {"step": 5e-6}, found.freq_hz, at_the_source)
+    errors, without = (
+        np.linalg.norm(seen - each.impedance, axis=(1, 2)) / np.linalg.norm(seen, axis=(1, 2))
+        for each in (found, continuous)
+    )
+    assert errors.max() < 0.02 and (errors < without).all()

@@ -66,7 +66,7 @@ class Controller:
         return self._run(time, readings, states)
 
     def steadied(self, rates: np.ndarray) -> np.ndarray:
-        """The rates at the start, without what sampling adds to those of its space vectors."""
+        """The rates at the start, without what sampling disturbs in them."""
         return self._stand_ins.steadied(self.start, rates)
 
     def refuse_hidden_memory(self, readings: np.ndarray) -> None:

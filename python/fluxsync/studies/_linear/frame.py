@@ -34,10 +34,7 @@ def rotation_generator(
     of_plant.resize(jacobian.shape)
     if not live[size:].any():
         return loop.omega * of_plant
-    direction = loop.rates(0.0, z)
-    for controller, place in loop.controllers:
-        direction[place.states] = controller.steadied(direction[place.states])
-    direction /= loop.omega
+    direction = loop.starting_rates() / loop.omega
     direction[:size] = (of_plant @ z)[:size]
     later = loop.jacobian(_SMALL_ANGLE / loop.omega, z + _SMALL_ANGLE * direction).matrix
     mean = (later + jacobian) / 2

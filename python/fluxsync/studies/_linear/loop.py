@@ -69,6 +69,13 @@ class ClosedLoop:
     def rates(self, time: float, z: np.ndarray) -> np.ndarray:
         return self._signals(time, z).rates
 
+    def starting_rates(self) -> np.ndarray:
+        """The rates at the start, without what sampling disturbs in those of the controllers."""
+        rates = self.rates(0.0, self.start)
+        for controller, place in self.controllers:
+            rates[place.states] = controller.steadied(rates[place.states])
+        return rates
+
     def jacobian(self, time: float, z: np.ndarray) -> Slopes:
         """The slopes of the plant and of each controller, joined by the chain rule."""
         _, readings, commands = self._signals(time, z)

@@ -64,7 +64,7 @@ def _linear(plant: Plant, loop: ClosedLoop) -> Linear:
         found = loop.jacobian(0.0, loop.start)
         constants = _constants(found.matrix, loop.step)
         generator = frame.rotation_generator(loop, found.matrix, ~constants)
-        rates = loop.rates(0.0, loop.start)
+        rates = loop.starting_rates()
         drift = np.where(constants, rates, frame.steady_rates(rates, generator, loop.omega))
         live = ~_undriven((found.matrix - generator).T, constants)  # those that drive another
         orbit = Orbit(loop, generator, drift, live)

@@ -51,8 +51,8 @@ def _sampling_notes(devices: Sequence[Device]) -> list[str]:
         f"The sampling of {listed('block', each)} at {1 / period:.6g} Hz"
         f"{f', with a delay of {late} sample' + 's' * (late > 1) if late else ''}: the hold, "
         "the delay and the update of the states are Padé approximants, which hold up to "
-        f"{filters.reach(period, late):.4g} Hz in the phases. A mode or an impedance above that "
-        "is not reliable, and a resonance above half the sample rate is not folded down."
+        f"{filters.reach(period, late):.4g} Hz in the phases. Above that, impedances and modes are "
+        "not reliable, and an unstable mode may be missed; confirm by a run."
         for (period, late), each in names.items()
     ]
 

@@ -1,7 +1,8 @@
 """The continuous stand-in for a device's sampled blocks: filters on their outputs and rates."""
 
 import itertools
-from collections.abc import Callable, Collection, Iterator, Sequence
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, NamedTuple
 
@@ -16,9 +17,10 @@ from fluxsync.studies._linear.differences import NUDGE, scales
 from fluxsync.studies._linear.filters import Filter
 
 _ROUNDING = 1e-13  # of a state's scale
+_HARMONICS = 1000  # of the sample rate; the rest would add 0.06 % to the ripple
 _GATES = frozenset({"gate_a", "gate_b", "gate_c"})
 SWITCHES = frozenset({"breaker", "gates_blocked"})
-_SENSED = ("v", "il", "p", "q", *(f"{stem}_{phase}" for stem in ("v", "il") for phase in "abc"))
+_SENSED = ("p", "q", *(stem + part for stem in ("v", "i", "il") for part in ("", "_a", "_b", "_c")))
 
 
 class Trial(NamedTuple):
@@ -75,11 +77,15 @@ class Hold:
         self.names = sorted(names if getattr(unit, "gates_held", 0) else names - _GATES)
         self.latest: list[float | complex] = []  # the values of `names`, before their filters
         self.bank: Bank | None = None
+        self._widths: list[int] = []
+        self._ripple: dict[str, float] = {}
 
     def begin(self, names: Collection[str], first: int) -> Bank:
         """Filter these of its outputs from now on."""
         self.names = [name for name in self.names if name in names]
         self._widths = [parts([getattr(self._unit, name)]).size for name in self.names]
+        if "e" in self.names and isinstance(device := self.group.device, UnitSetup):
+            self._ripple = ripple_gains(device.plant_settings, self._unit.omega, self.group.period)
         hold = Filter.of(filters.hold(self.group.delay), self.group.period)
         self.bank = Bank(hold, self._widths, first)
         return self.bank
@@ -90,9 +96,9 @@ class Hold:
         unit = self._unit
         live = {"step": unit.step}
         unit.step = self.group.period
-        if self.bank and "e" in self.names and isinstance(self.group.device, UnitSetup):
+        if self.bank and self._ripple:
             live |= {name: getattr(unit, name) for name in _SENSED if name not in self.names}
-            self._add_ripple(self.bank, states, self.group.device.plant_settings)
+            self._add_ripple(self.bank, states)
         yield
         for name, value in live.items():
             setattr(unit, name, value)
@@ -107,24 +113,33 @@ class Hold:
         """The modulator holds the duty: the bridge voltage over the DC voltage of its sample."""
         return float(self._unit.vdc) if name == "e" and self.group.holds_duty else 1.0
 
-    def _add_ripple(self, bank: Bank, states: np.ndarray, plant: dict[str, float]) -> None:
-        """Add what a sample sees of the current that the staircase's steps drive.
-
-        That ripple is a parabola in each period, and the samples fall on its cusps. It flows
-        through the filter's inductor and its damping resistor.
-        """
-        unit = self._unit
-        column = sum(self._widths[: self.names.index("e")])
+    def _add_ripple(self, bank: Bank, states: np.ndarray) -> None:
+        """Add what a sample sees of the ripple that the steps of the bridge voltage drive."""
+        unit, column = self._unit, sum(self._widths[: self.names.index("e")])
         slope = complex(
             *bank.filter.c @ bank.filter.a @ bank.states(states)[:, column : column + 2]
         )
-        current = -(self.group.period**2) / 12 * unit.omega / plant["x_filter"] * slope
-        for stem, change in (("il", current), ("v", plant["r_shunt"] * current)):
-            setattr(unit, stem, getattr(unit, stem) + change)
-            for phase, part in zip("abc", phase_values(change), strict=True):
+        before = unit.v * unit.i.conjugate()
+        for stem, gain in self._ripple.items():
+            setattr(unit, stem, getattr(unit, stem) + gain * slope)
+            for phase, part in zip("abc", phase_values(gain * slope), strict=True):
                 setattr(unit, f"{stem}_{phase}", getattr(unit, f"{stem}_{phase}") + part)
-        power = plant["r_shunt"] * current * unit.i.conjugate()
-        unit.p, unit.q = unit.p + power.real, unit.q + power.imag
+        change = unit.v * unit.i.conjugate() - before
+        unit.p, unit.q = unit.p + change.real, unit.q + change.imag
+
+
+def ripple_gains(plant: Mapping[str, float], omega: float, period: float) -> dict[str, float]:
+    """What each measurement's samples hold of the ripple, over the slope of the bridge voltage.
+
+    A staircase less its smooth part is a sawtooth, whose height is the slope times the period. Each
+    of its harmonics passes the filter, and is at the same point of its cycle at every sample.
+    """
+    s = 1j * math.tau / period * np.arange(1, _HARMONICS + 1)
+    outward = plant["x_transformer"] * s / omega
+    bus = 1 / (1 / outward + 1 / (plant["r_shunt"] + omega / (plant["b_filter"] * s)))
+    il = 1 / (plant["r_filter"] + plant["x_filter"] * s / omega + bus)
+    responses = {"il": il, "v": il * bus, "i": il * bus / outward}
+    return {stem: 2 * float((each / s).real.sum()) for stem, each in responses.items()}
 
 
 class StandIns:
@@ -148,6 +163,7 @@ class StandIns:
         self._updates: list[tuple[np.ndarray, Bank]] = []  # states, and the filter on their rates
         self._periods = np.full(block_of_state.size, step)  # over which a written value is a rate
         self._banks: list[Bank] = []
+        self._plain_rates = np.zeros(0)  # at the start, before there were filters
         self._complex_states: list[list[int]] = []
         self.names: list[str] = []  # of the block that each of its states belongs to
         self.stages: list[int] = []  # a number for the states that may rotate into each other
@@ -171,11 +187,14 @@ class StandIns:
             rates[places] = omega * bank.respond(rates[places] / omega, states, rates)
 
     def steadied(self, states: np.ndarray, rates: np.ndarray) -> np.ndarray:
-        """The rates, with each sampled complex state at rest or turning just as the grid does.
+        """The rates as they will be in the steady state, from those at the start.
 
-        It starts beside its steady state, by the error of the rule that advances it.
+        A sampled block starts beside that state, by the ripple and by the error of its rule. So
+        its rates are taken without both, and a complex state rests or turns as the grid does.
         """
         rates, omega = rates.copy(), self._copy.unit.omega
+        for places, bank in self._updates:
+            rates[places], rates[bank.places] = self._plain_rates[places], 0.0
         for pair in self._complex_states:
             state, rate = complex(*states[pair]), complex(*rates[pair])
             steady = np.array([0, 1j, -1j]) * omega * state
@@ -216,6 +235,7 @@ class StandIns:
             self._add(bank, hold.group.places.start)
             for place in hold.group.places:
                 self._add_updates(place, moves, written)
+        self._plain_rates = steady.rates + steady.written / self._periods
 
     def steady(self) -> np.ndarray:
         """The states of the filters that are steady for their latest inputs."""
