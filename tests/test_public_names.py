@@ -16,7 +16,7 @@ import fluxsync.control
 from fluxsync._cli import app
 
 FUNCTIONS = {"run", "build", "export", "powerflow", "reproduce", "sweep", "modes", "scan"}
-FUNCTIONS |= {"comply", "compare", "doctor"}
+FUNCTIONS |= {"comply", "compare", "doctor", "build_controller"}
 PACKAGES = {
     "grid": "Arrester Branch Bus Case Core Generator Load Neutral PowerFlow Shunt",
     "io": "CaseSource builtin_cases load_case",

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from fluxsync._build import build as build
     from fluxsync._doctor import doctor as doctor
     from fluxsync._engine.simulation import Simulation as Simulation
+    from fluxsync._export.build import build_controller as build_controller
     from fluxsync._paths import modelica_path as modelica_path
     from fluxsync._run import run as run
     from fluxsync.results import Result as Result
@@ -51,6 +52,7 @@ _HOMES = {
     "Simulation": "_engine.simulation",
     "SimulationError": "results._failures",
     "build": "_build",
+    "build_controller": "_export.build",
     "compare": "studies",
     "comply": "studies",
     "critical_clearing_time": "studies",

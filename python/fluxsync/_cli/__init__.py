@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from fluxsync._cli.build import build
+from fluxsync._cli.build_controller import build_controller
 from fluxsync._cli.cct import cct
 from fluxsync._cli.compare import compare
 from fluxsync._cli.comply import comply
@@ -31,6 +32,7 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(build)
+app.command()(build_controller)
 app.command()(export)
 app.command()(powerflow)
 app.command()(reproduce)

@@ -72,7 +72,7 @@ def _standalone(block: Block, function: FunctionType, records: list[Any], advice
 
 def _callback(block: Block, function: FunctionType, records: list[Any], debug: bool = False) -> Any:
     is_event = function not in (block.step, block.start)
-    copy = Copier(debug=debug, boundscheck=bool(block.files)).copy(function, is_event)
+    copy = Copier(debug=debug).copy(function, is_event)
 
     @register_jitable(forceinline=True, **lanes.OPTIONS)
     def without_rates(unit: Any, p: Any, x: Any, dx: Any) -> None:

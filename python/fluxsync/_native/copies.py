@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 from numba.extending import register_jitable
 
-from fluxsync._engine import lanes
+from fluxsync._engine import failure_lines, lanes
 from fluxsync._engine.entry_points import _names
 from fluxsync._native.statements import NAMES, Rewriter
 from fluxsync.control import unit_vector
+from fluxsync.control._reach import package
 
 _KNOWN_TO_NUMBA = ("numpy", "numba", "random")
 
@@ -36,7 +37,7 @@ class Copier:
     """Copies a function and all that it reaches. The `options` are Numba's."""
 
     def __init__(self, **options: Any) -> None:
-        self._compilable = register_jitable(forceinline=True, **lanes.OPTIONS, **options)
+        self._options = {"forceinline": True, **lanes.OPTIONS, **options}
         self._copies: dict[FunctionType, FunctionType] = {}
 
     def copy(self, function: FunctionType, is_event: bool = False) -> FunctionType:
@@ -54,14 +55,15 @@ class Copier:
             cell.cell_contents = self._value(outer[name].cell_contents, names)
         copy.__defaults__ = self._value(function.__defaults__, names)
         copy.__kwdefaults__ = function.__kwdefaults__
-        self._compilable(copy)
+        checks = {} if package(function) == "fluxsync" else failure_lines.CHECKED
+        register_jitable(**self._options, **checks)(copy)
         return copy
 
     def _value(self, value: Any, names: list[str], within: tuple[ModuleType, ...] = ()) -> Any:
         """What a copy finds in place of a global, given the `names` that its code uses."""
         if isinstance(value, FunctionType):
-            package = (value.__module__ or "").partition(".")[0]
-            return value if value is unit_vector or package in _KNOWN_TO_NUMBA else self.copy(value)
+            is_known = value is unit_vector or package(value) in _KNOWN_TO_NUMBA
+            return value if is_known else self.copy(value)
         if isinstance(value, ModuleType) and value not in within:
             if value.__name__.partition(".")[0] in _KNOWN_TO_NUMBA:
                 return value
