@@ -2,7 +2,7 @@
 
 import json
 import keyword
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from fluxsync._errors import InputError
@@ -28,7 +28,7 @@ class Manifest:
     commands: list[Link] = field(default_factory=list)
     at_start: list[Link] = field(default_factory=list)  # parameters that take the operating point
     flat: dict[str, str] = field(default_factory=dict)  # parameters' keys without the scope
-    defaults: dict[str, float] = field(default_factory=dict)  # of ports that its law has added
+    defaults: dict[str, Any] = field(default_factory=dict)  # of ports that its law has added
     signals: list[StateSignal] = field(default_factory=list)  # each `state` is an output's key
 
 
@@ -71,12 +71,22 @@ def _read(data: dict[str, Any], interface: Interface) -> Manifest:
         commands=links("outputs", outputs),
         at_start=[*links("start", parameters), *constants],
         flat={parameters[name].key: str(key) for name, key in data.get("flat", {}).items()},
-        defaults={_field(name).target: float(v) for name, v in data.get("defaults", {}).items()},
+        defaults=_defaults(data.get("defaults", {})),
         signals=[
             StateSignal(state=outputs[each.pop("port")].key, **each)
             for each in data.get("signals", ())
         ],
     )
+
+
+def _defaults(parts: dict[str, Any]) -> dict[str, Any]:
+    """A complex port's default comes as its two parts."""
+    values: dict[str, Any] = {}
+    for text, value in parts.items():
+        port = _field(text)
+        part = float(value) * (1j if port.part == "imag" else 1)
+        values[port.target] = values.get(port.target, 0.0) + part
+    return values
 
 
 def _field(text: str) -> Quantity:
@@ -85,4 +95,4 @@ def _field(text: str) -> Quantity:
     is_name = name.isidentifier() and name.isascii() and not keyword.iskeyword(name)
     if not is_name or name.startswith("_") or part not in _PARTS:
         raise ValueError(f"{text} is no field")
-    return replace(of_field(name, part), name=text)
+    return of_field(name, part)
