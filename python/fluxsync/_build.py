@@ -1,35 +1,36 @@
 """Export a plant as an FMU, or as Modelica text."""
 
-import cmath
-import math
 import os
+import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from fluxsync._assembly import modelica
 from fluxsync._assembly.assemble import assemble
-from fluxsync._assembly.model import Component, Plant, scalars
-from fluxsync._compilers import compile_model
+from fluxsync._assembly.model import Plant, scalars
+from fluxsync._assembly.terminal import alone
+from fluxsync._closed_loop import closed_loop_setup, write_closed_loop
+from fluxsync._compilers import check_name, compile_model
 from fluxsync._compilers.platforms import Platform, parse_platforms
 from fluxsync._engine import plant_source
 from fluxsync._engine.engine import Engine, start_inputs, start_parameters
 from fluxsync._engine.parts import parts
-from fluxsync._errors import InputError
-from fluxsync.control._frames import phase_values
+from fluxsync._errors import InputError, note
 from fluxsync.io._load import CaseSource, case_stem
 from fluxsync.results._files import check_free, staged
-from fluxsync.scenarios import Overrides
+from fluxsync.scenarios import Overrides, ScenarioSource
 from fluxsync.scenarios._load import load_scenario
 from fluxsync.scenarios._setup import Setup
 
 
 def build(
-    case: CaseSource,
+    case: CaseSource | ScenarioSource,
     out: str | os.PathLike[str] | None = None,
     *,
     unit: str | None = None,
+    closed_loop: bool = False,
     overrides: Overrides = None,
     compiler: str = "auto",
     platform: str | Sequence[str] | None = None,
@@ -41,7 +42,12 @@ def build(
     `unit`, only that unit is written, with the grid's voltage as an input and its current as an
     output. `overrides` are scenario keys, such as `units.wpg1.x_filter`. `platform` names the
     binaries, as in "linux64,win64"; by default there is one for this machine.
+
+    With `closed_loop`, `case` may be a scenario. The FMU then holds its controllers and events too,
+    is for co-simulation, and needs no inputs but the grid's voltage of a `unit`.
     """
+    if closed_loop:
+        return _closed_loop(case, out, unit, overrides, compiler, platform, overwrite)
     is_text = out is not None and Path(out).suffix.lower() == ".mo"
     if is_text and platform is not None:
         raise InputError(f"{out}: Modelica text holds no binary, so it takes no platform.")
@@ -62,6 +68,31 @@ def build(
             draft.write_text(text, encoding="utf-8")
         else:
             shutil.copyfile(_fmu(text, None if chosen else plant, compiler, platforms), draft)
+    return path
+
+
+def _closed_loop(
+    source: CaseSource | ScenarioSource,
+    out: str | os.PathLike[str] | None,
+    unit: str | None,
+    overrides: Overrides,
+    compiler: str,
+    platform: str | Sequence[str] | None,
+    overwrite: bool,
+) -> Path:
+    check_name(compiler)
+    platforms = parse_platforms(platform)
+    setup = closed_loop_setup(source, overrides)
+    chosen = None if unit is None else setup.unit(unit).name
+    stem = "scenario" if isinstance(source, Mapping) else case_stem(source)
+    default = "-".join([stem, *([re.sub(r"\W", "_", chosen)] if chosen else []), "closed-loop"])
+    path = Path("fmus", f"{default}.fmu") if out is None else Path(out)
+    if path.suffix.lower() != ".fmu":
+        raise InputError(f"{path}: the name of a closed loop must end in .fmu.")
+    check_free(path, overwrite)
+    if compiler == "openmodelica":
+        note("The embedded compiler was used, as only its plant can be linked into a closed loop.")
+    write_closed_loop(setup, chosen, platforms, path, overwrite)
     return path
 
 
@@ -91,12 +122,4 @@ def standalone_text(setup: Setup, plant: Plant, compiler: str, unit: str | None 
                 shape = (0.0,) * port.size or 0.0
                 values = instance.get(*dict(scalars(f"{component.name}_{name}", shape)))
                 component.inputs[name] = tuple(values) if port.size else values[0]
-    return modelica.with_values(_alone(plant, plant.units[unit]) if unit else plant)
-
-
-def _alone(plant: Plant, unit: Component) -> Plant:
-    """A plant of one unit, whose grid terminal is at its steady voltage."""
-    voltage = cmath.rect(unit.start["v0"], math.radians(unit.start["angle0"]))  # type: ignore[arg-type]
-    terminal = Component("grid", "Network.Terminal", {}, inputs={"v": phase_values(voltage)})
-    unit.start["base_mva"] = unit.start["mva"]
-    return Plant(plant.frequency, [terminal, unit], buses={unit.pins["grid"]: terminal})
+    return modelica.with_values(alone(plant, unit, "grid") if unit else plant)

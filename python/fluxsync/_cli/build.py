@@ -10,7 +10,11 @@ from fluxsync._cli import options
 
 def build(
     case: Annotated[
-        str, typer.Argument(metavar="CASE", help="A built-in case, or a .toml, .m or .raw file.")
+        str,
+        typer.Argument(
+            metavar="CASE",
+            help="A built-in case, or a .toml, .m or .raw file. With --closed-loop, a scenario.",
+        ),
     ],
     out: Annotated[
         Path | None,
@@ -22,6 +26,10 @@ def build(
         str | None,
         typer.Option("--unit", metavar="NAME", help="Export this unit alone, with its terminal."),
     ] = None,
+    closed_loop: Annotated[
+        bool,
+        typer.Option("--closed-loop", help="Put a scenario's controllers and events inside too."),
+    ] = False,
     assignments: options.Set = None,
     compiler: options.Compiler = "auto",
     platform: options.Platform = None,
@@ -32,13 +40,16 @@ def build(
     from fluxsync._compilers import served_by
 
     changes = options.overrides(assignments)
-    path = fluxsync.build(
-        case,
-        out,
-        unit=unit,
-        overrides=changes,
-        compiler=compiler,
-        platform=platform,
-        overwrite=overwrite,
-    )
-    typer.echo(f"Wrote {path} (compiler: {served_by(compiler)})")
+    with options.notes_shown():
+        path = fluxsync.build(
+            case,
+            out,
+            unit=unit,
+            closed_loop=closed_loop,
+            overrides=changes,
+            compiler=compiler,
+            platform=platform,
+            overwrite=overwrite,
+        )
+    used = "embedded" if closed_loop else served_by(compiler)
+    typer.echo(f"Wrote {path} (compiler: {used})")

@@ -29,31 +29,31 @@ class BlockEvents:
     """For each shared input, a reserved slot of `controls` holds the value that the plant has."""
 
     def __init__(self, controls: ControlSystem, shared: Sequence[SharedInput], h: float) -> None:
-        self._controls, self._shared = controls, shared
+        self._controls, self.shared = controls, shared
         self._numbers = {each.wire.variable: k for k, each in enumerate(shared)}
-        self._fields = np.array([controls.slot(s.device.name, s.wire.field) for s in shared], int)
-        self._applied = controls.reserved + np.arange(len(shared))
-        self._guarded = [k for k, each in enumerate(shared) if each.is_guarded]
+        self.fields = np.array([controls.slot(s.device.name, s.wire.field) for s in shared], int)
+        self.applied = controls.reserved + np.arange(len(shared))
+        self.guarded = [k for k, each in enumerate(shared) if each.is_guarded]
         # For each guarded input: its two slots; its value in the Jacobian, and how far it may go.
-        self._guard_slots = np.array([[self._fields[k], self._applied[k]] for k in self._guarded])
-        self._ranges = np.array([[0.0, _leeway(shared[k], h)] for k in self._guarded])
-        self._events = [(p, state) for p in controls.placed for state in p.block.model.events]
+        self._guard_slots = np.array([[self.fields[k], self.applied[k]] for k in self.guarded])
+        self.ranges = np.array([[0.0, _leeway(shared[k], h)] for k in self.guarded])
+        self.events = [(p, state) for p in controls.placed for state in p.block.model.events]
         self._states = np.array(
-            [p.x + p.states.offset(state) for p, state in self._events], np.int64
+            [p.x + p.states.offset(state) for p, state in self.events], np.int64
         )
-        self._edges = np.zeros((len(self._events), 2))  # whether each was set, and has been raised
+        self.edges = np.zeros((len(self.events), 2))  # whether each was set, and has been raised
 
     def smooth_commands(self) -> Iterator[tuple[SharedInput, int]]:
         """The guarded inputs that may also move between switchings, each with its applied slot."""
-        for k, (_, leeway) in zip(self._guarded, self._ranges, strict=True):
+        for k, (_, leeway) in zip(self.guarded, self.ranges, strict=True):
             if leeway:
-                yield self._shared[k], int(self._applied[k])
+                yield self.shared[k], int(self.applied[k])
 
     def rows(self) -> list[list[int]]:
         """What the scheduler must call after the blocks."""
         watches = (
-            (_guard, self._guard_slots, self._ranges),
-            (_find_edges, self._states, self._edges),
+            (_guard, self._guard_slots, self.ranges),
+            (_find_edges, self._states, self.edges),
         )
         return [
             [
@@ -69,12 +69,12 @@ class BlockEvents:
         """Show the blocks that these inputs of the plant have been set."""
         for variable, value in inputs.items():
             if (k := self._numbers.get(variable)) is not None:
-                slots = [self._fields[k], self._applied[k]]
-                self._controls.memory[slots] = value / self._shared[k].wire.base
+                slots = [self.fields[k], self.applied[k]]
+                self._controls.memory[slots] = value / self.shared[k].wire.base
 
     def jacobian_renewed(self) -> None:
-        if self._guarded:
-            self._ranges[:, 0] = self._controls.memory[self._applied[self._guarded]]
+        if self.guarded:
+            self.ranges[:, 0] = self._controls.memory[self.applied[self.guarded]]
 
     def handle(
         self, time: float, log: Callable[[str], None]
@@ -82,22 +82,21 @@ class BlockEvents:
         """Run the events that were raised, and give each input that changes with its new value."""
         self._controls.alarm[0] = 0
         memory, when = self._controls.memory, f"at t = {time:.6f} s"
-        for k in np.flatnonzero(memory[self._fields] != memory[self._applied]).tolist():
-            each = self._shared[k]
-            if each.is_guarded and each.tap.accepts is bool:
-                writers = [b.scope for b in each.device.blocks if each.wire.field in b.outputs]
-                log(f"{each.device.name}.{' or '.join(writers)} sets {self._change(k)}")
-        for number in np.flatnonzero(self._edges[:, 1]).tolist():
-            placed, state = self._events[number]
-            before = memory[self._fields]
+        for k in np.flatnonzero(memory[self.fields] != memory[self.applied]).tolist():
+            each = self.shared[k]
+            if writers := writers_of(each):
+                log(f"{writers} sets {self._change(k)}")
+        for number in np.flatnonzero(self.edges[:, 1]).tolist():
+            placed, state = self.events[number]
+            before = memory[self.fields]
             text = self._run(placed, state, when)
-            changes = map(self._change, np.flatnonzero(memory[self._fields] != before).tolist())
+            changes = map(self._change, np.flatnonzero(memory[self.fields] != before).tolist())
             log("; ".join([f"{placed.device.name}.{placed.block.scope} {text}", *changes]))
-        self._edges[:, 1] = 0
-        for k in np.flatnonzero(memory[self._fields] != memory[self._applied]).tolist():
-            each = self._shared[k]
+        self.edges[:, 1] = 0
+        for k in np.flatnonzero(memory[self.fields] != memory[self.applied]).tolist():
+            each = self.shared[k]
             if each.is_guarded or not each.is_written:
-                value = float(memory[self._fields[k]]) * each.wire.base
+                value = float(memory[self.fields[k]]) * each.wire.base
                 try:
                     checked(each.tap.accepts, value * each.tap.scale, each.tap.name)
                 except InputError as error:
@@ -105,8 +104,8 @@ class BlockEvents:
                 yield each, value
 
     def _change(self, k: int) -> str:
-        each = self._shared[k]
-        value = self._controls.memory[self._fields[k]] * each.wire.base * each.tap.scale
+        each = self.shared[k]
+        value = self._controls.memory[self.fields[k]] * each.wire.base * each.tap.scale
         return f"{each.wire.field} to {value:g}"
 
     def _run(self, placed: Placed, state: str, when: str) -> str:
@@ -119,12 +118,20 @@ class BlockEvents:
             ) from error
         name = placed.device.name
         is_open = getattr(self._controls.device(name), "breaker", 1) != 1
-        if is_open and self._controls.slot(name, "breaker") not in self._fields:
+        if is_open and self._controls.slot(name, "breaker") not in self.fields:
             raise SimulationError(
                 f"{name} has no breaker for {placed.block.name} to open {when}. It gets one if the "
                 "function assigns to `breaker` by that name."
             )
         return f"raises {state}" if text is None else excerpt(str(text), _LONGEST_LINE)
+
+
+def writers_of(shared: SharedInput) -> str:
+    """The blocks whose `step` switches an input. It is empty unless that is worth a log's line."""
+    if not shared.is_guarded or shared.tap.accepts is not bool:
+        return ""
+    scopes = [block.scope for block in shared.device.blocks if shared.wire.field in block.outputs]
+    return f"{shared.device.name}.{' or '.join(scopes)}"
 
 
 def _leeway(shared: SharedInput, h: float) -> float:

@@ -40,7 +40,7 @@ def compiled_step_task() -> Any:
     signature = numba.int32(data, numba.intp)
     return cached(
         "step",
-        _sources(),
+        loop_sources(),
         lambda cache: numba.cfunc(signature, cache=cache, **OPTIONS)(implicit_step.step_task),
         "the solver's step",
     )
@@ -62,12 +62,12 @@ def compile_ahead(controls: scheduler.Controls) -> None:
 def _dispatcher(types: tuple[Any, ...]) -> Any:
     return cached(
         "loop",
-        (_sources(), [kind.name for kind in types]),
+        (loop_sources(), [kind.name for kind in types]),
         lambda cache: numba.njit([types], cache=cache, nogil=True, **OPTIONS)(kernel.advance),
         "the step loop",
     )
 
 
-def _sources() -> list[bytes]:
+def loop_sources() -> list[bytes]:
     modules = implicit_step, kernel, native, packing, scheduler, vectors
     return [Path(str(module.__file__)).read_bytes() for module in modules]

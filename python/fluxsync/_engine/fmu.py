@@ -138,6 +138,14 @@ class PlantInstance:
             self._fmu.setContinuousStates(_pointer(x), x.size)
         return self._read(self._fmu.getDerivatives, x.size)
 
+    def serialised_state(self) -> bytes:
+        """All that the instance holds now."""
+        with self._calling():
+            state = self._fmu.getFMUstate()
+            data = self._fmu.serializeFMUstate(state)
+            self._fmu.freeFMUstate(state)
+        return bytes(data)
+
     def state_dependencies(self) -> Sequence[Sequence[int] | None]:
         """The states that each derivative depends on, or None where the FMU does not say."""
         return self.variables.state_dependencies

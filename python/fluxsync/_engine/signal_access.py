@@ -33,7 +33,7 @@ class SignalAccess:
             return whole.reshape(tap.shape) if tap.shape else whole.item()
         if tap.variable:
             return tap.scale * self.engine.read(tap.variable)[0]
-        return tap.number(tap.scale * self.engine.controls.memory[self._slots(tap)[0]])
+        return tap.number(tap.scale * self.engine.controls.memory[self.slots(tap)[0]])
 
     def set(self, name: str, value: Any, gradual: bool = False) -> None:
         """Set a signal. A `gradual` change is one step of a ramp, and no switching event."""
@@ -48,7 +48,7 @@ class SignalAccess:
             raise InputError(f"{tap.name} is a result, and cannot be set.")
         if tap.is_compound:
             for part, number in part_values(tap, value).items():
-                engine.controls.memory[self._slots(self.table.find(part))] = number
+                engine.controls.memory[self.slots(self.table.find(part))] = number
             return
         for scope, key in tap.parameters:
             if (code := engine.controls.find(tap.owner, scope).block.hosted) and key in code.fixed:
@@ -57,7 +57,7 @@ class SignalAccess:
                 )
         raw = checked(accepts, value, tap.name) / tap.scale
         if not tap.variable:
-            engine.controls.memory[self._slots(tap)] = raw
+            engine.controls.memory[self.slots(tap)] = raw
         elif self._needs_switching(tap, raw, gradual):
             engine.switch({tap.variable: raw})
         else:
@@ -99,7 +99,7 @@ class SignalAccess:
         controls = self.engine.controls
         variables = list(dict.fromkeys(tap.variable for tap in taps if tap.variable))
         places = {variable: slot for slot, variable in enumerate(variables, controls.spare)}
-        slots = [places[tap.variable] if tap.variable else self._slots(tap)[0] for tap in taps]
+        slots = [places[tap.variable] if tap.variable else self.slots(tap)[0] for tap in taps]
         return kernel.Recorder(
             every,
             self.engine.fmu.references(variables),
@@ -109,7 +109,8 @@ class SignalAccess:
             np.zeros((max(16, _BUFFER_VALUES // (len(taps) + 1)), len(taps) + 1)),
         )
 
-    def _slots(self, tap: Tap) -> list[int]:
+    def slots(self, tap: Tap) -> list[int]:
+        """Where a signal of blocks lies in their memory."""
         controls = self.engine.controls
         if tap.field == command_phases.FIELD:
             return [self.engine.command_phases.slot(tap.owner, tap.position)]

@@ -27,6 +27,10 @@ _BUILT_IN = Path(__file__).with_name("builtin")
 _CASE_KEYS = {"base", "base_mva", "buses", "lines", "transformers", "shunts", "generators"}
 
 
+class NotAScenarioError(InputError):
+    """A case was named in place of a scenario."""
+
+
 def builtin_scenarios() -> list[str]:
     """List the names of the scenarios that ship with fluxsync."""
     return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
@@ -112,7 +116,7 @@ def _find(name: str) -> Path:
 
 
 def _not_a_scenario(name: str) -> InputError:
-    return InputError(
+    return NotAScenarioError(
         f"{name} is a case, not a scenario. To run it, write a scenario file with the lines "
         f"case = '{name}' and duration = 1.0, add any events, and run that file."
     )

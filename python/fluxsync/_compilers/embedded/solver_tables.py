@@ -1,6 +1,6 @@
 """What the FMU's co-simulation solver must know of the Jacobian's pattern."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +15,7 @@ def solver_tables(dependencies: Sequence[Sequence[int]]) -> tuple[list[str], dic
     size, lengths = len(dependencies), [len(each) for each in dependencies]
     rows = np.repeat(np.arange(size, dtype=np.int32), lengths)
     columns = np.fromiter((k for each in dependencies for k in each), np.int32, len(rows))
-    place = _elimination_places(size, rows, columns)
+    place = elimination_places(size, rows, columns)
     order = np.argsort(place)
     colour = column_colours(size, rows, columns)[order]
     rows, columns = place[rows], place[columns]
@@ -28,12 +28,12 @@ def solver_tables(dependencies: Sequence[Sequence[int]]) -> tuple[list[str], dic
     sizes = {
         "COLOUR_COUNT": int(colour.max(initial=-1)) + 1,
         "JACOBIAN_COUNT": len(rows),
-        "FACTOR_COUNT": _factor_count(size, rows, columns),
+        "FACTOR_COUNT": 2 * sum(map(len, filled_pattern(size, rows, columns))),
     }
     return [c_table(f"const int model_{k}", v.tolist(), "0") for k, v in tables.items()], sizes
 
 
-def _elimination_places(size: int, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+def elimination_places(size: int, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """The place of each state in an order in which factoring adds few nonzeros."""
     if not len(rows):
         return np.arange(size)
@@ -43,17 +43,15 @@ def _elimination_places(size: int, rows: np.ndarray, columns: np.ndarray) -> np.
     return np.asarray(lu.perm_c)
 
 
-def _factor_count(size: int, rows: np.ndarray, columns: np.ndarray) -> int:
-    """The most nonzeros beside the diagonal that L and U can have: those of a symmetric pattern."""
+def filled_pattern(size: int, rows: np.ndarray, columns: np.ndarray) -> Iterator[list[int]]:
+    """Row by row, the columns after the diagonal in which U can have nonzeros. L mirrors them."""
     later: list[set[int]] = [set() for _ in range(size)]
     pairs = np.minimum(rows, columns).tolist(), np.maximum(rows, columns).tolist()
     for first, second in zip(*pairs, strict=True):
         later[first].add(second)
-    count = 0
     for state, neighbours in enumerate(later):
         neighbours.discard(state)
-        count += 2 * len(neighbours)
+        yield list(neighbours)
         if neighbours:  # eliminating a state joins all its neighbours to the first of them
             later[min(neighbours)] |= neighbours
         neighbours.clear()
-    return count
