@@ -48,6 +48,8 @@ def build(
     """
     if closed_loop:
         return _closed_loop(case, out, unit, overrides, compiler, platform, overwrite)
+    if isinstance(case, Mapping):
+        raise InputError("a dictionary is a scenario, and so needs closed_loop=True.")
     is_text = out is not None and Path(out).suffix.lower() == ".mo"
     if is_text and platform is not None:
         raise InputError(f"{out}: Modelica text holds no binary, so it takes no platform.")

@@ -46,14 +46,14 @@ def solver(
     )
     shades = int(colours.max(initial=-1)) + 1
     return Solver(
-        nudged=np.argsort(colours, kind="stable"),
+        nudged=np.argsort(colours, kind="stable").astype(np.int32),
         nudged_ends=np.cumsum(np.bincount(colours, minlength=shades)),
         entry_ends=np.cumsum(np.bincount(colours[columns], minlength=shades)),
-        rows=rows,
+        rows=rows.astype(np.int32),
         columns=columns,
         opposites=np.array([entries.get((column, row), -1) for row, column in entries]),
         places=9 * blocks + 3 * cells.lane[rows] + cells.lane[columns],
-        has_cell=cells.has_cell[:count],
+        has_cell=cells.has_cell[:count].astype(np.int32),
         nodes=nodes,
         sources=keys % len(nodes),
         forth=np.array([np.eye(3), three_phase._PAIR, three_phase._CLARKE]),
@@ -86,9 +86,8 @@ def _nodes(
     for k, leader in enumerate(leaders.tolist()):
         members = triples.get(leader, [leader] * 3)
         wires = 1 if leader not in triples else 2 if members[2] >= count else 3
-        nodes.append(
-            Node(wires, cells.slot[leader], *members, starts[k], middles[k], starts[k + 1])
-        )  # type: ignore[call-arg]
+        own_blocks = starts[k], middles[k], starts[k + 1]
+        nodes.append(Node._make([wires, cells.slot[leader], *members, *own_blocks]))
     return nodes, keys
 
 

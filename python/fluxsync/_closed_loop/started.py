@@ -40,27 +40,27 @@ class Started(Engine):
 
     def __init__(self, contents: Contents, fmu: PlantInstance) -> None:
         super().__init__(contents.setup, contents.plant, fmu, foreign=False)
-        self.compile(interpreted=True)  # the blocks' addresses only stand for them
         self.access = SignalAccess(self, contents.table, note=lambda text: None)
         self._contents, self._packer, self._program = contents, Packer(), Program(self.access)
         self._own_functions: dict[int, Any] = {}  # by an address that stands for each
 
     def image(self, variables: Variables) -> tuple[Image, list[Any]]:
         """The run's memory, and the functions that it calls by their numbers."""
+        recorder = self.access.recorder([each.tap for each in variables.outputs], _NEVER)
+        self.compile(interpreted=True)  # the blocks' addresses only stand for them
         for entry, row in zip(self.controls._entries, self.controls._rows, strict=True):
             self._own_functions[entry.address] = block_function(
                 row[0].block, row[0].block.step, *self._layouts(row[0]), _ADVICE
             )
-        root = self._packer.address(self._tables(variables))
+        root = self._packer.address(self._tables(variables, recorder))
         functions = by_address | self._own_functions
         image = Image(root, self, functions)
         return image, [functions[address] for address in image.functions]
 
-    def _tables(self, variables: Variables) -> tables.Loop:
+    def _tables(self, variables: Variables, recorder: kernel.Recorder) -> tables.Loop:
         assert self._loop is not None
         program, controls = self._program, self.controls
         events = self._block_events()  # first, as it says which inputs the blocks see
-        recorder = self.access.recorder([each.tap for each in variables.outputs], _NEVER)
         recorder = recorder._replace(rows=np.zeros((1, 1)))
         dependencies: Any = self.fmu.state_dependencies()
         factors = solver(dependencies, self._solver._cells, self.state, self.h, self._packer)
@@ -120,7 +120,7 @@ class Started(Engine):
     def _commands(self) -> Iterator[tables.Command]:
         events = self._events
         for each, field, applied in zip(events.shared, events.fields, events.applied, strict=True):
-            self._program.input(each.wire.variable, (field, applied, each.wire.base))
+            self._program.input(each.wire.variable, (int(field), int(applied), each.wire.base))
             is_carried = each.is_guarded or not each.is_written
             setter = writers_of(each) and f"{writers_of(each)} sets {each.wire.field}"
             yield tables.Command(self._program.signal(each.tap), is_carried, setter)

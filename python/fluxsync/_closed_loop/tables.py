@@ -16,7 +16,7 @@ from fluxsync._engine.implicit_step import Continuous, Half, Operations, Stepped
 from fluxsync._engine.scheduler import Controls
 
 Reals = NDArray[np.float64]
-Indices = NDArray[np.int32]
+Indices = NDArray[np.int32]  # `structs` converts an array of another type
 Address = Annotated[int, "void *"]
 
 

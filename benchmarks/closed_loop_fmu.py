@@ -1,6 +1,6 @@
 """A closed-loop FMU in stock fmpy against our own run: the difference of waveforms, and the cost.
 
-    python benchmarks/closed_loop.py [SCENARIO ...] [--repeats N] [--set KEY=VALUE ...]
+    python benchmarks/closed_loop_fmu.py [SCENARIO ...] [--repeats N] [--set KEY=VALUE ...]
 
 Costs are CPU times, the least of interleaved repeats. "Steps" leaves out the start of both, and
 takes no samples. "Whole" is `fluxsync.run` against `simulate_fmu` with its defaults, both warm.
