@@ -5,6 +5,8 @@ the right volt-seconds wherever in the step the edge falls.
 
 A latch lets each leg switch once on each flank of the carrier: at the first crossing. So a duty
 that moves faster than the carrier, by ripple or noise, cannot make the leg chatter.
+
+Behind a sampled controller the PWM is regular-sampled, and `_regular` gives its `step`.
 """
 
 import numpy as np
