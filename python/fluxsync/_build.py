@@ -14,6 +14,7 @@ from fluxsync._assembly.terminal import alone
 from fluxsync._closed_loop import closed_loop_setup, write_closed_loop
 from fluxsync._compilers import check_name, compile_model
 from fluxsync._compilers.platforms import Platform, parse_platforms
+from fluxsync._edited import build_edited, modelica_file
 from fluxsync._engine import plant_source
 from fluxsync._engine.engine import Engine, start_inputs, start_parameters
 from fluxsync._engine.parts import parts
@@ -34,6 +35,7 @@ def build(
     overrides: Overrides = None,
     compiler: str = "auto",
     platform: str | Sequence[str] | None = None,
+    model: str | None = None,
     overwrite: bool = False,
 ) -> Path:
     """Write the plant of a case at its operating point, and return the file's path.
@@ -45,7 +47,16 @@ def build(
 
     With `closed_loop`, `case` may be a scenario. The FMU then holds its controllers and events too,
     is for co-simulation, and needs no inputs but the grid's voltage of a `unit`.
+
+    `case` may also be a Modelica file, such as a plant that was exported and edited. `model` then
+    chooses among several in it.
     """
+    if file := modelica_file(case):
+        for_cases = {"--unit": unit, "--closed-loop": closed_loop, "--set": overrides}
+        platforms = parse_platforms(platform)
+        return build_edited(file, out, model, compiler, platforms, overwrite, for_cases)
+    if model is not None:
+        raise InputError("--model chooses among the models of a .mo file, and none was given.")
     if closed_loop:
         return _closed_loop(case, out, unit, overrides, compiler, platform, overwrite)
     if isinstance(case, Mapping):

@@ -33,7 +33,6 @@ REFUSED = {
     r"pre\(\) of .*continuous": model(
         STATE + "discrete Real d;", "der(x) = 1; when x > 2 then d = pre(x); end when;"
     ),
-    "unless discrete": model("Real d;", "when time > 1 then d = 1; end when;"),
     "follows time other than through": model("Integer n = integer(time);"),
     "algorithm sections": "model M Real y; algorithm y := time; end M;",
     "fixed = false": "model M parameter Real p(fixed = false); initial equation p = 1; end M;",

@@ -13,7 +13,8 @@ def build(
         str,
         typer.Argument(
             metavar="CASE",
-            help="A built-in case, or a .toml, .m or .raw file. With --closed-loop, a scenario.",
+            help="A built-in case, a .toml, .m or .raw file, or Modelica text (.mo). "
+            "With --closed-loop, a scenario.",
         ),
     ],
     out: Annotated[
@@ -33,6 +34,10 @@ def build(
     assignments: options.Set = None,
     compiler: options.Compiler = "auto",
     platform: options.Platform = None,
+    model: Annotated[
+        str | None,
+        typer.Option("--model", metavar="NAME", help="The model, if a .mo file holds several."),
+    ] = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Export the plant of a case as an FMI 2.0 FMU that starts at its operating point."""
@@ -49,6 +54,7 @@ def build(
             overrides=changes,
             compiler=compiler,
             platform=platform,
+            model=model,
             overwrite=overwrite,
         )
     used = "embedded" if closed_loop else served_by(compiler)

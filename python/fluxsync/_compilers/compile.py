@@ -109,7 +109,7 @@ def _after_failure(job: _Job, first: BuildError) -> Build:
 
 def _through_cache(job: _Job, compiler: str) -> Build:
     module = choice.COMPILERS[compiler]
-    name, text = job.model.name, (job.model.source, bool(job.model.parts))
+    name, text = job.model.name, (job.model.source, sorted({p.source for p in job.model.parts}))
     try:
         tools = compiler, job.portable, module.identity(job.portable), catalogue.version()
         entry = Entry("fmus", name, name, text, library_digest(), tools)

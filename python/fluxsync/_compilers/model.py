@@ -9,6 +9,7 @@ from .._cache import digest_files
 PART = "part"
 PART_MODEL = "Part"
 UNZIPPED = "unzipped"  # the folder beside an FMU that holds its contents, but for the sources
+IN_CLASS_OF = "\nThis is in the class of "  # ends an error in a part, with its first name
 SHARED_FROM = 8000  # states, from which a step is split in two halves for two threads
 
 

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..._cache import Entry
+from ..._errors import BuildError
 from ..._progress import counted, stage
 from .. import toolchain
-from ..model import Part
+from ..model import IN_CLASS_OF, Part
 from .compiled import CompiledClass
 from .layout import Group, Member
 
@@ -38,7 +39,7 @@ def gather(
         members.setdefault(kind, []).append(Member(part.names, tuple(part.pins.values())))
     entries = {kind: Entry("classes", "class", kind, tools) for kind in members}
     if missing := {kind: entry for kind, entry in entries.items() if not entry.is_whole()}:
-        _fill(missing, library, portable)
+        _fill(missing, members, library, portable)
     groups = [Group(_read(entries[kind]), members[kind]) for kind in members]
     return groups, [file for entry in entries.values() for file in sorted(entry.path.glob("*.o"))]
 
@@ -48,14 +49,16 @@ def _read(entry: Entry) -> CompiledClass:
     return compiled
 
 
-def _fill(entries: dict[_Kind, Entry], library: Path, portable: bool) -> None:
+def _fill(
+    entries: dict[_Kind, Entry], members: dict[_Kind, list[Member]], library: Path, portable: bool
+) -> None:
     with ExitStack() as filling:
         # In one order, so that two processes cannot block each other.
         needed = [k for k in sorted(entries) if filling.enter_context(entries[k].filling())]
         if not needed:
             return
         with stage("Translating Modelica classes", len(needed)):
-            written = (_translate(kind, library, entries[kind].path) for kind in needed)
+            written = (_translate(k, members[k][0], library, entries[k].path) for k in needed)
             sources = [file for files in counted(written, len(needed)) for file in files]
         with stage("Compiling the classes' C files", len(sources)):
             toolchain.compile_objects(sources, RUNTIME, portable)
@@ -63,11 +66,14 @@ def _fill(entries: dict[_Kind, Entry], library: Path, portable: bool) -> None:
             source.unlink()
 
 
-def _translate(kind: _Kind, library: Path, folder: Path) -> list[Path]:
+def _translate(kind: _Kind, example: Member, library: Path, folder: Path) -> list[Path]:
     """Write a class into `folder`, and return its C files."""
     from . import translate
 
-    compiled = translate.part(*kind, library)
+    try:
+        compiled = translate.part(*kind, library)
+    except BuildError as error:
+        raise BuildError(f"{error}{IN_CLASS_OF}{example.names[0]}") from error
     (folder / _DATA).write_bytes(pickle.dumps(compiled))
     for name, text in compiled.sources.items():
         (folder / name).write_text(text, encoding="utf-8")

@@ -72,7 +72,6 @@ class CompiledClass:
     conflicts: list[str]  # and of those that hold at the start
     pins: Pins
     description: str
-    documentation: str
 
     @property
     def derivatives(self) -> range:

@@ -31,6 +31,7 @@ class Heading(NamedTuple):
     description: str = ""
     documentation: str = ""  # HTML
     stands_alone: bool = False  # with a solver for co-simulation, and a page of documentation
+    experiment: tuple[tuple[str, float], ...] = ()  # the attributes of DefaultExperiment
 
 
 def catalogue(heading: Heading, listing: Listing, guid: str) -> Catalogue:
@@ -80,6 +81,7 @@ def model_description(
     yield from (tag(interface, shared | own, sources) for interface, own in interfaces.items())
     yield section("UnitDefinitions", (tag("Unit", {"name": unit}) for unit in sorted(units)))
     yield section("LogCategories", (tag("Category", category) for category in categories))
+    yield tag("DefaultExperiment", dict(heading.experiment)) if heading.experiment else ""
     yield "<ModelVariables>\n"
     for group in layout.groups:
         yield from _variables(group, listing)

@@ -1,6 +1,7 @@
 """Turns a flat model into scalar variables and scalar equations."""
 
 import graphlib
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -72,12 +73,27 @@ def _pair(left: Value, right: Value) -> list[Equation]:
     return elements(elementwise(lambda a, b: Equation(ca.SX(a), ca.SX(b)), left, right))
 
 
+def _values_in(node: Node) -> Iterator[str]:
+    """The variables whose values an expression needs, and not just their sizes."""
+    if node.kind == "name":
+        yield node.value
+    elif (node.kind, node.value) != ("builtin", "size"):
+        iterator = node.value if node.kind == "each" else None
+        yield from (name for each in node.args for name in _values_in(each) if name != iterator)
+
+
 class _Scalarizer:
     def __init__(self, flat: FlatModel) -> None:
+        operators: dict[str, Callable[..., Value]]
         operators = {"der": self._der, "pre": self._pre, "delay": self._delay}
-        self._evaluator = Evaluator(flat.functions, operators)  # type: ignore[arg-type]
+        operators["edge"] = lambda b: BUILTINS["and"](b, BUILTINS["not"](self._pre(b)))
+        operators["change"] = lambda x: BUILTINS["<>"](x, self._pre(x))
+        self._evaluator = Evaluator(flat.functions, operators)
         self._scope: Scope = {"time": ca.SX.sym("time")}
         self._by_name: dict[str, Variable] = {}
+        self._varying = {"time"} | {
+            d.name for d in flat.declarations if d.role not in ("parameter", "constant")
+        }
         self.system = system = System(self._scope["time"], [], [], [], {}, [], [])
         scalars = {d.name: self._declare(d) for d in self._in_order(flat.declarations)}
         for declaration in flat.declarations:
@@ -132,6 +148,10 @@ class _Scalarizer:
             raise Unsupported(f"parameters with fixed = false ({declaration.name})")
         if declaration.binding is None:
             raise BuildError(f"the parameter {declaration.name} has no value")
+        if varying := [name for name in _values_in(declaration.binding) if name in self._varying]:
+            raise BuildError(
+                f"the parameter {declaration.name} depends on the variable {varying[0]}"
+            )
         free = declaration.role == "parameter" and declaration.type != "Integer"
         free = free and not declaration.final and not declaration.hidden
         values = self._spread(declaration.binding, declaration)

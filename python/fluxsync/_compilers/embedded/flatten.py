@@ -47,13 +47,22 @@ def flatten(source: str, name: str, library: Path) -> FlatModel:
     with Scratch() as scratch:
         (scratch / "alone").mkdir()  # rumoca reads every .mo file beside the model's
         filename = str(scratch / "alone" / f"{name}.mo")
-        dump = _dump(source, name, _without_dotted_modifiers(library, scratch), filename)
+        is_total = text.has_package(library.name)  # as a tool saves a model with all it needs
+        roots = [] if is_total else [str(_without_dotted_modifiers(library, scratch))]
+        dump = _dump(source, name, roots, filename)
         flat = json.loads(dump, object_hook=_prune)
         source_id = _source_id(filename)
     modifiers.check_targets(source, flat["variables"])
     declarations = {declaration.name: declaration for declaration in _declarations(flat)}
     _relink(declarations, flat, text, source_id)
     _freeze(declarations, flat)
+    whens = [
+        [_branch(branch) for branch in (chain["first"], *chain["else_when"])]
+        for chain in flat["when_chains"]
+    ]
+    for target in {name for chain in whens for branch in chain for name in branch.assignments}:
+        if target in declarations:  # it is discrete, whether or not it says so
+            declarations[target] = replace(declarations[target], discrete=True)
     signals = {n for n, v in flat["variables"].items() if _tag(v["causality"])[0] != "Empty"}
     flat["top_level_connectors"] = set(flat["top_level_connectors"]) - signals
     for section, what in _REFUSED_SECTIONS.items():
@@ -62,17 +71,13 @@ def flatten(source: str, name: str, library: Path) -> FlatModel:
     return FlatModel(
         name=name,
         description=flat["model_description"] or "",
-        documentation=text.documentation(name),
         declarations=list(declarations.values()),
         functions={key: _function(value) for key, value in flat["functions"].items()},
         equations=list(_equations(flat["equations"], flat["structured_equations"])),
         initial_equations=list(
             _equations(flat["initial_equations"], flat["initial_structured_equations"])
         ),
-        whens=[
-            [_branch(branch) for branch in (chain["first"], *chain["else_when"])]
-            for chain in flat["when_chains"]
-        ],
+        whens=whens,
         assertions=[_assertion(assertion) for assertion in flat["assert_equations"]],
     )
 
@@ -89,8 +94,8 @@ def _without_dotted_modifiers(library: Path, scratch: Path) -> Path:
     return copy if copy.exists() else library
 
 
-def _dump(source: str, name: str, library: Path, filename: str) -> str:
-    session = rumoca.Session(roots=[str(library)])
+def _dump(source: str, name: str, roots: list[str], filename: str) -> str:
+    session = rumoca.Session(roots=roots)
     try:
         return session.loads(source, model=name, filename=filename).to_json("flat", pretty=False)
     except rumoca.RumocaError as error:
@@ -98,6 +103,10 @@ def _dump(source: str, name: str, library: Path, filename: str) -> str:
         syntax = next((fault for fault in faults if fault.startswith("EP")), None)  # has the line
         message = str(syntax or error).replace(filename, f"{name}.mo")
         raise BuildError(f"rumoca could not compile {name}:\n{message}") from error
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":  # its class cannot be imported
+            raise
+        raise Unsupported(f"something here, on which rumoca fails ({error})") from None
 
 
 def _prune(item: dict[str, Json]) -> Json:
@@ -242,10 +251,17 @@ def _branch(branch: Json) -> Branch:
 
 
 def _assertion(assertion: Json) -> tuple[Node, str]:
-    kind, message = _tag(assertion["message"])
-    if kind != "Literal" or assertion["level"]:
-        raise Unsupported("assert with a level or a computed message")
-    return _expression(assertion["condition"]), message["value"]["String"]
+    if assertion["level"]:
+        raise Unsupported("assert with a level")
+    return _expression(assertion["condition"]), _message(assertion["message"])
+
+
+def _message(expression: Json) -> str:
+    """The fixed text of a message, with dots for what would be computed."""
+    kind, content = _tag(expression)
+    if kind == "Binary":
+        return _message(content["lhs"]) + _message(content["rhs"])
+    return str(content["value"]["String"]) if kind == "Literal" else "..."
 
 
 def _function(function: Json) -> Function:

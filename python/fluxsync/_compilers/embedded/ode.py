@@ -56,7 +56,9 @@ def make_explicit(system: System) -> Ode:
     given = [v for v in unknown if v.fixed and v not in states and v.previous is None]
     initial = system.initial_equations + [Equation(v.value, ca.SX(v.start)) for v in given]
 
-    next_memory, *columns = sort.solve(equations, symbols).apply(
+    solution = sort.solve(equations, symbols)
+    _inherit_starts(list(states), [v for v in unknown if v not in states], solution)
+    next_memory, *columns = solution.apply(
         column(updates),
         column(v.value if v.previous is None else v.previous for v in visible),
         column(v.derivative for v in states),
@@ -110,6 +112,24 @@ def make_explicit(system: System) -> Ode:
         delay_arguments=of_delays[0],
         delay_times=of_delays[1],
     )
+
+
+def _inherit_starts(
+    states: list[Variable], others: list[Variable], solution: sort.Solution
+) -> None:
+    """A state with no start value takes that of a variable that equals it or its negative."""
+
+    def has_start(variable: Variable) -> bool:
+        return not ca.SX(variable.start).is_zero()
+
+    lacking = [v for v in states if not v.fixed and not has_start(v)]
+    given = [v for v in others if lacking and has_start(v) and v.previous is None]
+    (values,) = solution.apply(column(v.value for v in given)) if given else (column([]),)
+    for state in lacking:
+        for variable, value in zip(given, scalars(values), strict=True):
+            for sign in (1, -1):
+                if ca.is_equal(value, sign * state.value, 2):
+                    state.attributes["start"] = sign * variable.start
 
 
 def _is_listed(variable: Variable) -> bool:

@@ -143,6 +143,21 @@ def _cross(a: Value, b: Value) -> Value:
     return _subtract(_times(a[ahead], b[behind]), _times(a[behind], b[ahead]))
 
 
+def _quotient(a: Value, b: Value) -> Value:
+    """Rounded towards zero."""
+    ratio = _divide(a, b)
+    return _times(BUILTINS["sign"](ratio), _floor(BUILTINS["abs"](ratio)))
+
+
+def _semi_linear(x: Value, above: Value, below: Value) -> Value:
+    return _add(_times(above, BUILTINS["max"](x, 0.0)), _times(below, BUILTINS["min"](x, 0.0)))
+
+
+def _linspace(first: Value, last: Value, count: Value) -> Value:
+    shares = np.linspace(0, 1, integer(count)).tolist()
+    return stack([_add(first, _times(_subtract(last, first), share)) for share in shares])
+
+
 _FUNCTIONS = "sqrt sign sin cos tan asin acos atan atan2 sinh cosh tanh exp log floor ceil"
 
 BUILTINS: dict[str, Callable[..., Value]] = {
@@ -170,6 +185,12 @@ BUILTINS: dict[str, Callable[..., Value]] = {
     "log10": lambda x: _divide(BUILTINS["log"](x), float(np.log(10))),
     "integer": _floor,
     "mod": lambda a, b: _subtract(a, _times(_floor(_divide(a, b)), b)),
+    "div": _quotient,
+    "rem": lambda a, b: _subtract(a, _times(_quotient(a, b), b)),
+    "semiLinear": functools.partial(elementwise, _semi_linear),
+    "homotopy": lambda actual, simplified: actual,
+    "linspace": _linspace,
+    "ndims": lambda x: len(shape(x)),
     "noEvent": lambda x: x,
     "smooth": lambda order, x: x,
     "sum": _sum,

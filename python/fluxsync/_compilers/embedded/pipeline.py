@@ -27,7 +27,7 @@ def build_here(model: Model, library: Path, target: Path, portable: bool, tools:
 
             whole = whole_model(model.source, model.name, library)
         groups = [Group(whole, [Member()])]
-        heading = Heading(model.name, whole.description, whole.documentation, stands_alone=True)
+        heading = _exported(model)._replace(description=whole.description)
     linking = "Linking" if model.parts else "Compiling"
     with stage(f"{linking} the {'portable ' if portable else ''}FMU"):
         write_fmu(heading, Listing(Layout(groups), model.starts), objects, target, portable)
@@ -36,7 +36,8 @@ def build_here(model: Model, library: Path, target: Path, portable: bool, tools:
 def _exported(model: Model) -> Heading:
     text = Text(model.source)
     description, documentation = text.description(model.name), text.documentation(model.name)
-    return Heading(model.name, description, documentation, stands_alone=True)
+    experiment = tuple(text.experiment(model.name).items())
+    return Heading(model.name, description, documentation, True, experiment)
 
 
 def serve(fault: Path, *job: object) -> None:

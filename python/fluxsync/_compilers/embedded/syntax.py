@@ -95,7 +95,6 @@ class FlatModel:
 
     name: str
     description: str
-    documentation: str  # HTML
     declarations: list[Declaration]
     functions: dict[str, Function]
     equations: list[Node]

@@ -10,6 +10,12 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _BEFORE_IF = b"then else elseif equation algorithm loop end and or not in when elsewhen while if"
+_EXPERIMENT = {
+    "StartTime": "startTime",
+    "StopTime": "stopTime",
+    "Tolerance": "tolerance",
+    "Interval": "stepSize",
+}
 _ESCAPES = {"a": "\a", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", "v": "\v"}
 
 
@@ -48,6 +54,9 @@ class Text:
         """Whether a word occurs outside strings and comments."""
         return keyword.encode() in self._words
 
+    def has_package(self, name: str) -> bool:
+        return bool(self._places(b"package", name))
+
     def has_conditional_component(self) -> bool:
         """Whether an `if` follows a declaration, where no equation or expression can start."""
         return any(
@@ -58,22 +67,32 @@ class Text:
     def description(self, name: str) -> str:
         """The string after the name of the model `name`."""
         heads = self._places(b"model", name)
-        return _string(self._words[heads[0] + 2 :]) if heads else ""
+        return _string(self._words[heads[-1] + 2 :]) if heads else ""
 
     def documentation(self, name: str) -> str:
         """The `Documentation(info = ...)` in the annotation that closes the class `name`."""
-        words, ends = self._words, self._places(b"end", name)
-        if not ends:
-            return ""
-        start = next((k + 1 for k in reversed(range(ends[-1] - 1)) if words[k] == b";"), 0)
-        closing = words[start : ends[-1]]
-        if (
-            closing[:1] != [b"annotation"]
-            or b"Documentation" not in closing
-            or b"info" not in closing
-        ):
+        closing = self._closing_annotation(name)
+        if b"Documentation" not in closing or b"info" not in closing:
             return ""
         return _string(closing[closing.index(b"info") + 2 :])
+
+    def experiment(self, name: str) -> dict[str, float]:
+        """The numbers of the `experiment` in that annotation, by their names in FMI."""
+        text = b"".join(
+            word for word in self._closing_annotation(name) if word[:1] != b'"'
+        ).decode()
+        clause = re.search(r"\bexperiment(\(.*)", text)
+        given = re.findall(
+            r"[(,](\w+)=([-+]?[\d.]+(?:[eE][-+]?\d+)?)(?=[,)])", clause[1] if clause else ""
+        )
+        return {_EXPERIMENT[key]: float(value) for key, value in given if key in _EXPERIMENT}
+
+    def _closing_annotation(self, name: str) -> list[bytes]:
+        words, ends = self._words, self._places(b"end", name)
+        if not ends:
+            return []
+        start = next((k + 1 for k in reversed(range(ends[-1] - 1)) if words[k] == b";"), 0)
+        return words[start : ends[-1]] if words[start] == b"annotation" else []
 
     def _places(self, keyword: bytes, name: str) -> list[int]:
         found = (k for k, word in enumerate(self._words) if word == keyword)

@@ -66,7 +66,6 @@ def _compiled(symbol: str, lanes: int, flat: FlatModel, ode: Ode) -> CompiledCla
         conflicts=ode.messages[ode.assertion_count :],
         pins=_pins(ode, plan),
         description=flat.description,
-        documentation=flat.documentation,
     )
 
 

@@ -4,6 +4,8 @@ The usual build compiles those sources here, for speed. It has to know a little 
 where it fails, omc's own build is taken, which relies on nothing but `buildModelFMU`.
 """
 
+import os
+import re
 import shutil
 import zipfile
 from collections.abc import Callable, Mapping, Sequence
@@ -43,7 +45,10 @@ def version() -> str:
 
 def identity(portable: bool) -> str:
     route = digest_files(Path(__file__).parent, ("*.py", "*.c"))
-    return repr((route, installation.identity(), toolchain.identity(portable, binary.compiler())))
+    others = digest_files(_adapters(), ("*.mo",)), os.environ.get("OPENMODELICALIBRARY")
+    return repr(
+        (route, others, installation.identity(), toolchain.identity(portable, binary.compiler()))
+    )
 
 
 def methods() -> Sequence[Callable[[Model, Path, bool], str | None]]:
@@ -79,6 +84,20 @@ def _build_by_omc(model: Model, target: Path, portable: bool) -> str:
     return own_build.EXPORT_NOTE if portable else own_build.RUN_NOTE
 
 
+def _adapters() -> Path:
+    return _paths.library_dir().with_name("FluxSyncMSL")
+
+
+def _load_other_libraries(source: str, folder: Path) -> list[str]:
+    """The commands that load the Modelica Standard Library and our adapters to it, if needed."""
+    names = set(re.findall(r'"(?:[^"\\]|\\.)*"|\b(Modelica|FluxSyncMSL)\s*[.;]', source))
+    commands = ["loadModel(Modelica)"] if any(names) else []
+    if "FluxSyncMSL" in names:
+        shutil.copytree(_adapters(), folder / "FluxSyncMSL", copy_function=shutil.copyfile)
+        commands.append('loadFile("FluxSyncMSL/package.mo")')
+    return commands
+
+
 def _translate(
     model: Model,
     folder: Path,
@@ -94,6 +113,7 @@ def _translate(
     (folder / "source.mo").write_text(model.source, encoding="utf-8")
     commands = [
         'loadFile("FluxSync/package.mo")',
+        *_load_other_libraries(model.source, folder),
         # Given a file, omc would paste its folder's name into the C sources unescaped.
         'loadString(readFile("source.mo"), "source.mo")',
         *settings,
