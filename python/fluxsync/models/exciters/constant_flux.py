@@ -17,6 +17,7 @@ CutOut = Annotated[float, Ge(0), Le(0.85)]  # so that the flux is whole at the s
 class Parameters:
     kp_field: NonNegative = 10.0  # field voltage per unit of flux error
     ki_field: NonNegative = 20.0  # integral gain, 1/s
+    field_series_pi: bool = False  # kp (1 + ki/s) in place of kp + ki/s
     field_cut_out: CutOut = 0.6  # speed, over the initial one, at which no flux is left
 
 
@@ -35,8 +36,9 @@ def start(unit: Unit, p: Memory, x: States) -> None:
 
 def step(unit: Unit, p: Memory, x: States, dx: States) -> None:
     flux = clamp((unit.speed * p.per_speed - p.field_cut_out) * (1 / _FADE), 0.0, 1.0)
+    ki = p.ki_field * p.kp_field if p.field_series_pi else p.ki_field
     unit.field_voltage, dx.integral = limited_pi(
-        flux - unit.stator_flux, x.integral, p.kp_field, p.ki_field, 0.0, unit.field_max
+        flux - unit.stator_flux, x.integral, p.kp_field, ki, 0.0, unit.field_max
     )
 
 

@@ -10,6 +10,7 @@ class Parameters:
     kp_pitch: NonNegative = 15.0  # degrees per unit of speed error
     kp_comp: NonNegative = 1.5  # degrees per unit of power error
     ki_comp: NonNegative = 6.0  # degrees per second and unit of power error
+    pitch_cascade: bool = False  # the power loop moves the speed's reference, not the pitch
     overspeed_at: Positive = 1.1  # speed, over the initial one, above which there is an excess
     overspeed_vdc: Positive = 1.05  # DC voltage above which there is an excess too
     overspeed_kp: NonNegative = 150.0  # degrees per unit of excess
@@ -33,6 +34,8 @@ def step(unit: Unit, p: Parameters, x: States, dx: States) -> None:
     excess = max(0.0, unit.speed - p.overspeed_at * x.speed_ref, high_link)
     surplus = unit.p_in - unit.p_in_ref + p.overspeed_droop * excess
     speed_loop = p.kp_pitch * (unit.speed - x.speed_ref) + p.overspeed_kp * excess
+    if p.pitch_cascade:
+        surplus *= p.kp_pitch
     pitch = speed_loop + p.kp_comp * surplus + x.integral
     against_stop = pitch < 0 if surplus < 0 else pitch > unit.pitch_max
     if not against_stop:

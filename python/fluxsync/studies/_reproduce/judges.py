@@ -226,3 +226,36 @@ def _power_error(run: Waves) -> float:
 def grid_strength(weak: Waves, strong: Waves) -> Sequence[float]:
     excursion = max(_degrees_gained(run, run["wpg1.frequency"] - HZ) for run in (weak, strong))
     return _power_error(weak), _power_error(strong), excursion
+
+
+# Four further statements of the paper, from which our defaults differ.
+
+
+@judge(Metric("added output", "MW", 0, least=0.9 * STEP_MW, most=1.1 * STEP_MW))
+def added_output(run: Waves) -> Sequence[float]:
+    return (_last_rise(run, "p", 10),)
+
+
+@judge(
+    Metric("change of WPG1's Q", "Mvar", 0, most=-RATING_MVA / 100),
+    Metric("change of WPG1's P", "MW", 0),
+)
+def reactive_decline(run: Waves) -> Sequence[float]:
+    return [run.rise(run[f"wpg1.{name}"], 0, FAULT_LENGTH) for name in "qp"]
+
+
+@judge(
+    Metric("change of WPG2's P", "MW", 0, least=RATING_MVA / 100, most=RATING_MVA / 4),
+    Metric("dip of WPG2's DC voltage", "V", 1),
+)
+def mild_increase(run: Waves) -> Sequence[float]:
+    return run.rise(run["wpg2.p"], 0, FAULT_LENGTH), _dip(run, "wpg2", FAULT_LENGTH)
+
+
+@judge(
+    Metric("WPG1's power as a share of its set-point", "%", 0, least=90, most=110),
+    Metric("WPG1's power", "MW", 0),
+)
+def loading(run: Waves) -> Sequence[float]:
+    power = run.before(run["wpg1.p"])
+    return 100 * power / run.before(run["wpg1.p_ref"]), power
