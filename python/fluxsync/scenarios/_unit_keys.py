@@ -11,6 +11,7 @@ HOLD_MVAR = "hold_mvar"
 # So are these. A law may have them as parameters too, and the key then sets both.
 NEWER_KEYS = frozenset({"field_max", "field_cut_out"})
 NEWER_KEYS |= {"overspeed_at", "overspeed_vdc", "overspeed_kp", "overspeed_droop"}
+NEWER_KEYS |= {"field_series_pi", "pitch_cascade"}
 # A law or limiter with a parameter of one of these names keeps the key to itself.
 NEWER_KEYS |= {"sample_hz", "sample_delay"}
 
