@@ -8,7 +8,7 @@ class Bus:
     anticlockwise. In `start`, every value is that of the steady operating point at time zero.
     """
 
-    time: float  # the middle of this step, s
+    time: float  # the middle of this step, or the instant of a sample, s
     step: float  # its length, or the period of a sampled block, s
     omega: float  # nominal angular frequency, rad/s
     seed: float  # a whole number below 2³², made from the device's name
