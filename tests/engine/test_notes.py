@@ -82,7 +82,7 @@ def test_a_gain_that_is_raised_during_the_run_is_checked_too():
     ("keys", "idle", "reason"),
     [
         ({}, event("setpoint", unit="wpg1", mvar=30), "nfscm, which follows no reactive power"),
-        ({"control": "gfl"}, event("setpoint", unit="wpg1", voltage=1.05), "follows no voltage"),
+        ({"control": "gfl"}, event("setpoint", unit="wpg1", voltage=1.05), "voltage_support = 0"),
         ({"control": SAMPLED}, event("setpoint", unit="wpg1", mvar=30), "follows no reactive"),
         ({}, event("wind", unit="wpg1", speed=13), "it is 13 already"),
         ({}, event("phase_jump", unit="grid", degrees=0), "leave the phase"),

@@ -106,6 +106,9 @@ def _check_names(block: Block) -> None:
         for name in names:
             if name not in known:
                 raise InputError(f"{block.files[0]}: MODEL: {unknown(what, name, known)}")
+    for name in model.optional_states:
+        if name not in block.states:
+            raise InputError(f"{block.files[0]}: MODEL: {unknown('state', name, block.states)}")
     single = [name for pair in model.ordered for name in pair] + [model.current_limit]
     named = [(name, block.parameters.get(name, float)) for name in single]
     for name, kind in (*named, *((name, block.states[name]) for name in states)):

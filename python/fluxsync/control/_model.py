@@ -68,6 +68,8 @@ class Model:
         step_limit: A function `(device, p, plant)` that gives the longest step in seconds, and the
             reason. `plant` maps the keys of the unit's plant to their values.
         current_limit: The parameter that holds the inductor current at which it begins to limit.
+        optional_states: States that only its options use. `modes` lists no neutral mode for them
+            while they take no part.
     """
 
     role: str = ""
@@ -84,6 +86,7 @@ class Model:
     flat_keys: bool | Mapping[str, str] = False
     step_limit: Callable[..., tuple[float, str]] | None = None
     current_limit: str = ""
+    optional_states: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for name, (wanted, fits) in _FORMS.items():
@@ -121,6 +124,7 @@ _FORMS: dict[str, tuple[str, Callable[[Any], bool]]] = {
         ("inputs", "outputs"),
         ('a tuple of names, as in ("v",)', lambda value: value is None or _are_names(value)),
     ),
+    "optional_states": ("a tuple of names", _are_names),
     "device": (
         "Unit, Bus, Load, Branch or a subclass",
         lambda value: value is None or (isinstance(value, type) and issubclass(value, Bus)),

@@ -11,6 +11,7 @@ from fluxsync.models import _catalogue as catalogue
 from fluxsync.models._kind import NONE, Kind, Slot
 from fluxsync.models._units import HELD_SIGNALS
 from fluxsync.scenarios import _controllers as controllers
+from fluxsync.scenarios._law_options import sparing_users_names
 from fluxsync.scenarios._parameters import targets
 from fluxsync.scenarios._scopes import PERIOD, candidates, chooses
 from fluxsync.scenarios._unit_keys import HOLD_MVAR, NEWER_KEYS, InverterKeys
@@ -84,6 +85,7 @@ def filled(
             found[slot] = (
                 smooth_block(slot) if slot.smooth and not is_switched else default_block(slot)
             )
+    found = sparing_users_names(found)
     blocks = []
     for slot, block in found.items():
         if block is None or _is_idle(slot, chosen, found):

@@ -3,13 +3,14 @@
 Equations 2a to 2g of "Outer Loop Controls" in the manual of PowerSimulationsDynamics.jl.
 """
 
-from fluxsync.control import Model, Positive, Unit
+from fluxsync.control import Model, NonNegative, Positive, Unit
 
 from . import _forming as source
 
 
 class Parameters(source.Parameters):
     power_filter: Positive = 40.0  # corner of the filters on both powers, rad/s
+    reactive_filter: NonNegative = 0.0  # if not 0, the corner for reactive power instead, rad/s
 
 
 class States(source.States):
@@ -23,16 +24,17 @@ def start(unit: Unit, p: Parameters, x: States) -> None:
 
 
 def step(unit: Unit, p: Parameters, x: States, dx: States) -> None:
-    dx.p = p.power_filter * (unit.p - x.p)
-    dx.q = p.power_filter * (unit.q - x.q)
+    dx.p = p.power_filter * (source.counted_power(unit, p, x, dx) - x.p)
+    dx.q = (p.reactive_filter if p.reactive_filter else p.power_filter) * (unit.q - x.q)
     voltage = source.drooped_voltage(unit, p, x, x.q)
     source.form(unit, p, x, dx, voltage, p.droop * (unit.p_ref + unit.p_trim - x.p))
 
 
 MODEL = Model(
     role="law",
-    inputs=("v", "il", "p", "q", "p_ref", "p_trim", "q_ref", "v_ref", "limiting", "gates_blocked"),
+    inputs=source.INPUTS,
     outputs=("e", "frequency"),
-    unused_if={("r_active", 0): ("active_corner",)},
+    unused_if=source.UNUSED_IF,
+    optional_states=source.OPTIONAL_STATES,
     flat_keys=True,
 )

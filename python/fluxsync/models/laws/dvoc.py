@@ -24,12 +24,13 @@ class States(source.States):
 
 def start(unit: Unit, p: Parameters, x: States) -> None:
     source.start(unit, p, x)
-    x.amplitude = abs(unit.e)
+    x.amplitude = unit.v_ref + x.boost
 
 
 def step(unit: Unit, p: Parameters, x: States, dx: States) -> None:
     turn = math.radians(90 - p.line_angle)
-    shortfall = complex(unit.p_ref + unit.p_trim - unit.p, unit.q_ref - unit.q)
+    power = source.counted_power(unit, p, x, dx)
+    shortfall = complex(unit.p_ref + unit.p_trim - power, unit.q_ref - unit.q)
     squared = x.amplitude * x.amplitude
     pull = p.droop / squared * shortfall * unit_vector(turn)
     restoring = p.droop / (2 * p.voltage_droop) * ((unit.v_ref + x.boost) ** 2 - squared)
@@ -39,8 +40,9 @@ def step(unit: Unit, p: Parameters, x: States, dx: States) -> None:
 
 MODEL = Model(
     role="law",
-    inputs=("v", "il", "p", "q", "p_ref", "p_trim", "q_ref", "v_ref", "limiting", "gates_blocked"),
+    inputs=source.INPUTS,
     outputs=("e", "frequency"),
-    unused_if={("r_active", 0): ("active_corner",)},
+    unused_if=source.UNUSED_IF,
+    optional_states=source.OPTIONAL_STATES,
     flat_keys=True,
 )

@@ -28,9 +28,10 @@ def start(unit: Unit, p: Parameters, x: States) -> None:
 
 
 def step(unit: Unit, p: Parameters, x: States, dx: States) -> None:
-    pll.track(unit, p, x, dx)
-    damping = p.virtual_damping * (x.slip - dx.pll_angle / unit.omega)
-    dx.slip = (unit.p_ref + unit.p_trim - unit.p - x.slip / p.droop - damping) / (
+    power = source.counted_power(unit, p, x, dx)
+    pll.track(unit, p, x, dx, (unit.v * pll.frame_of(unit, x).conjugate()).imag)
+    damping = (1 - x.held) * p.virtual_damping * (x.slip - dx.pll_angle / unit.omega)
+    dx.slip = (unit.p_ref + unit.p_trim - power - x.slip / p.droop - damping) / (
         2 * p.virtual_inertia
     )
     dx.q = p.power_filter * (unit.q - x.q)
@@ -41,11 +42,9 @@ def step(unit: Unit, p: Parameters, x: States, dx: States) -> None:
 
 MODEL = Model(
     role="law",
-    inputs=("v", "il", "p", "q", "p_ref", "p_trim", "q_ref", "v_ref", "limiting", "gates_blocked"),
+    inputs=source.INPUTS,
     outputs=("e", "frequency"),
-    unused_if={
-        ("r_active", 0): ("active_corner",),
-        ("virtual_damping", 0): ("pll_bandwidth", "pll_range"),
-    },
+    unused_if={**source.UNUSED_IF, ("virtual_damping", 0): pll.KEYS},
+    optional_states=("pll_error", *source.OPTIONAL_STATES),
     flat_keys=True,
 )

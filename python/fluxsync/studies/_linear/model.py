@@ -36,6 +36,7 @@ class Linear:
     rotation_generator: sparse.csr_array
     live: np.ndarray
     notes: tuple[str, ...]
+    optional: frozenset[str] = frozenset()  # the states that only blocks' options use
 
     @property
     def case_notes(self) -> tuple[str, ...]:
@@ -56,7 +57,17 @@ def linearised(setup: Setup, compiler: str) -> Iterator[Linear]:
         # Threads would only slow down the many small solves.
         with error_context(setup.label), threadpool_limits(1, "blas"):
             linear = _linear(plant, ClosedLoop(setup, plant, fmu))
+        linear = replace(linear, optional=_optional_states(setup))
         yield replace(linear, notes=(*notes, *linear.notes, *setup.notes, *origin.get("notes", ())))
+
+
+def _optional_states(setup: Setup) -> frozenset[str]:
+    return frozenset(
+        f"{device.name}.{block.name}.{state}"
+        for device in setup.devices
+        for block in device.blocks
+        for state in block.model.optional_states
+    )
 
 
 def _linear(plant: Plant, loop: ClosedLoop) -> Linear:

@@ -35,7 +35,7 @@ def find_modes(linear: Linear, region: Region) -> Modes:
     found = [
         Mode(0j, "neutral", False, None, {name: 1.0}, "neutral")
         for name, live in zip(linear.loop.names, linear.live, strict=True)
-        if not live
+        if not live and name not in linear.optional
     ]
     complete, all_at_once = True, region.is_everything or linear.live.sum() <= LARGE
     for part in parts(linear):
