@@ -1,4 +1,4 @@
-"""Compare fluxsync with PSS/E, ANDES and ATP, and write the manual's validation page."""
+"""Compare fluxsync with PSS/E, PSCAD, ANDES and ATP, and write the manual's validation page."""
 
 import argparse
 import sys
@@ -10,6 +10,7 @@ from platformdirs import user_cache_path
 from validation import ephasor, figure, openipsl, phasor, sources
 from validation.parts import (
     disturbances,
+    inverter_controls,
     load_rejection,
     models,
     swing_modes,
@@ -26,6 +27,7 @@ PARTS = {
     "disturbances": disturbances.section,
     "modes": swing_modes.section,
     "undisturbed": undisturbed.section,
+    "pscad": inverter_controls.section,
     "atp": load_rejection.section,
 }
 _RELEASES = (openipsl.VERSION_1_5, openipsl.LATEST, ephasor.PUBLISHED)
