@@ -8,6 +8,9 @@ from fluxsync._cli import options
 from fluxsync._cli.progress import progress_bar
 
 _CONTROL = "A built-in law or a controller file. Repeatable; by default, every built-in law."
+_FORM = (
+    "Of droop, vsg, dvoc and gfl: strongest (default), plain, all, or a form's name. Repeatable."
+)
 
 
 def compare(
@@ -15,6 +18,7 @@ def compare(
     controls: Annotated[
         list[str] | None, typer.Option("--control", metavar="NAME_OR_FILE", help=_CONTROL)
     ] = None,
+    forms: Annotated[list[str] | None, typer.Option("--form", metavar="NAME", help=_FORM)] = None,
     assignments: options.Set = None,
     compiler: options.Compiler = "auto",
     overwrite: options.Overwrite = False,
@@ -27,6 +31,7 @@ def compare(
         rows = fluxsync.compare(
             controls or None,
             out,
+            form=forms or "strongest",
             overrides=options.overrides(assignments),
             compiler=compiler,
             overwrite=overwrite,

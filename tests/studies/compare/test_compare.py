@@ -11,7 +11,8 @@ from matplotlib.image import imread
 import fluxsync
 from fluxsync._cli import main
 from fluxsync.results._output import save
-from fluxsync.studies._compare import figure, measures, study, tables
+from fluxsync.scenarios._load import load_scenario
+from fluxsync.studies._compare import figure, forms, measures, study, tables
 
 FULL = 800 / 889
 # A voltage source on a 5 % droop, which leaves the rest to the circuit.
@@ -88,6 +89,31 @@ def test_keys_of_the_limiter_stay_behind_when_it_is_taken_out():
     assert settings["droop"] == 0.04
 
 
+def test_rivals_take_their_strongest_form_unless_another_is_asked_for():
+    laws, strongest = ["nfscm", "vsg", "gfl"], forms.STRONGEST_FORMS
+    assert dict(forms.columns(laws, "strongest")) == {law: strongest.get(law) for law in laws}
+    assert forms.columns(laws, "plain") == [("nfscm", None), ("vsg", "plain"), ("gfl", "plain")]
+    assert forms.columns(laws[1:], ["Held"]) == [("vsg", "held"), ("gfl", strongest["gfl"])]
+    assert [form for _, form in forms.columns(["dvoc"], "all")] == list(forms.FORMS["dvoc"])
+    rows = [row("vsg", form="plain"), row("vsg", form="held"), row("a/law.py")]
+    assert tables.labels(rows) == ["vsg, plain", "vsg, held", "law.py"]
+
+
+@pytest.mark.parametrize("key", ["virtual_inductance", "control.virtual_inductance"])
+def test_a_key_that_is_set_overrules_the_form_even_with_its_default(key):
+    subject = study._subject("vsg", {f"units.wpg1.{key}": 0}, "cascaded")
+    unit = load_scenario(measures._on_grid(subject, 3, 1)).unit("tested")
+    law = unit.block("control")
+    assert (unit.value(law, "virtual_inductance"), unit.value(law, "inner_loops")) == (0, True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("law", forms.FORMS)
+def test_the_form_that_is_called_strongest_wins_by_the_rule(law):
+    rows = fluxsync.compare([law], form="all", compiler="embedded")
+    assert max(rows, key=forms.strength)["form"] == forms.STRONGEST_FORMS[law]
+
+
 def test_gaps_in_the_stable_ratios_are_shown():
     assert tables.spans([1.1, 1.25, 2.0, 10.0, 20.0]) == [(1.1, 1.25), (2, 2), (10, 20)]
     text = tables.markdown([row("a", stable_scr_half=[1.1, 1.25, 2.0], stable_scr_full=[])])
@@ -118,6 +144,9 @@ def test_files_of_one_name_are_told_apart_by_their_folders():
     [
         ({"controls": ["vsg", "drop"]}, "did you mean 'droop'"),
         ({"controls": ["missing.py"]}, "missing.py"),
+        ({"form": "cascade"}, "did you mean 'cascaded'"),
+        ({"form": []}, "no form"),
+        ({"controls": ["vsg"], "form": "supporting"}, "which is for gfl"),
         ({"controls": []}, "no control law"),
         ({"overrides": {"units.wpg1.control": "vsg"}}, "choose them with --control"),
     ],

@@ -36,6 +36,7 @@ class ComparisonRow(TypedDict):
             None if the law leaves it dead.
         inrush_unknown: The same if the law does not know the remanence.
         notes: Why a measure could not be taken, by its title.
+        form: The form of a rival law; None for a law that has no forms.
     """
 
     control: str
@@ -63,3 +64,4 @@ class ComparisonRow(TypedDict):
     inrush: float | None
     inrush_unknown: float | None
     notes: dict[str, str]
+    form: str | None

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 from fluxsync._errors import InputError
@@ -12,7 +13,7 @@ from fluxsync.results._failures import SimulationError, StorageError
 from fluxsync.results._folder_claims import claimed
 from fluxsync.scenarios import Overrides
 from fluxsync.scenarios._load import load_scenario
-from fluxsync.studies._compare import measures, tables
+from fluxsync.studies._compare import forms, measures, tables
 from fluxsync.studies._compare.row import ComparisonRow
 from fluxsync.studies._comply.unit_under_test import UnitUnderTest, extract_unit
 
@@ -34,6 +35,7 @@ def compare(
     controls: Sequence[str | os.PathLike[str] | BlockObject] | None = None,
     out: str | os.PathLike[str] | None = None,
     *,
+    form: str | Sequence[str] = forms.STRONGEST,
     overrides: Overrides = None,
     compiler: str = "auto",
     overwrite: bool = False,
@@ -44,12 +46,16 @@ def compare(
     Args:
         controls: Built-in laws by name, controller files and classes; by default every built-in.
         out: The folder for compare.csv, compare.md and compare.png.
-        overrides: Dotted keys of the `single-converter` scenario, whose unit is the plant.
+        form: The form of droop, vsg, dvoc and gfl, or several: "strongest", "plain" for their
+            defaults, "all" for a row of each, or a name from docs/comparison.md.
+        overrides: Dotted keys of the `single-converter` scenario, whose unit is the plant. They
+            overrule the keys of a form.
         compiler: "auto", "openmodelica" or "embedded".
         overwrite: Replace files that exist.
         progress: Called with the number of measures taken and the number in all.
     """
-    subjects = {name: _subject(name, overrides) for name in _names(controls, overrides)}
+    columns = forms.columns(_names(controls, overrides), form)
+    subjects = {(name, each): _subject(name, overrides, each) for name, each in columns}
     with claimed(out, _FILES, overwrite):
         done, total = 0, len(subjects) * (1 + len(_MEASURES))
 
@@ -60,7 +66,7 @@ def compare(
                 progress(done, total)
 
         count(0)
-        rows = [_row(name, subject, compiler, count) for name, subject in subjects.items()]
+        rows = [_row(*column, subject, compiler, count) for column, subject in subjects.items()]
         if out is not None:
             from fluxsync.studies._compare.figure import draw
 
@@ -83,17 +89,18 @@ def _names(controls: Sequence[Any] | None, overrides: Overrides) -> list[str]:
     return names
 
 
-def _subject(control: str, overrides: Overrides) -> UnitUnderTest:
+def _subject(control: str, overrides: Overrides, form: str | None = None) -> UnitUnderTest:
     setup = load_scenario(_SCENARIO, {**_SHARED, **(overrides or {}), "control": control})
-    return extract_unit(setup, _UNIT)
+    subject = extract_unit(setup, _UNIT)
+    return replace(subject, settings={**forms.settings(control, form), **subject.settings})
 
 
 def _row(
-    name: str, subject: UnitUnderTest, compiler: str, count: Callable[[int], None]
+    name: str, form: str | None, subject: UnitUnderTest, compiler: str, count: Callable[[int], None]
 ) -> ComparisonRow:
     """A measure that cannot be taken leaves its cells empty, and its reason among the notes."""
     row: dict[str, Any] = dict.fromkeys(tables.COLUMNS)
-    row |= {"control": name, "limiter": subject.settings["limiter"], "notes": {}}
+    row |= {"control": name, "form": form, "limiter": subject.settings["limiter"], "notes": {}}
     row |= measures.compliance(subject, compiler)
     count(1)
     for title, measure in _MEASURES.items():

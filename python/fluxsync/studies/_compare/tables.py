@@ -22,9 +22,11 @@ UNKNOWN = "no figure"
 
 
 def labels(rows: Sequence[Row]) -> list[str]:
-    """The laws' names. A file goes without its folder, unless that is what tells it apart."""
-    short = [PurePath(row["control"]).name for row in rows]
-    return short if len(set(short)) == len(short) else [row["control"] for row in rows]
+    """The laws' names and forms. A file goes without its folder, unless that tells it apart."""
+    forms = [f", {row['form']}" if row["form"] else "" for row in rows]
+    whole = [row["control"] + form for row, form in zip(rows, forms, strict=True)]
+    short = [PurePath(label).name for label in whole]
+    return short if len(set(short)) == len(short) else whole
 
 
 def spans(ratios: Sequence[float]) -> list[tuple[float, float]]:
