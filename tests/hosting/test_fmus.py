@@ -54,7 +54,9 @@ def test_its_messages_reach_the_user(oscillator, run, interface):
 
 
 def test_a_failed_start_has_its_message(oscillator, run):
-    with pytest.raises(InputError, match=r"cannot start: fmi2ExitInit.* north: clock.hertz is lost"):
+    with pytest.raises(
+        InputError, match=r"cannot start: fmi2ExitInit.* north: clock.hertz is lost"
+    ):
         run(oscillator, fail_at=-1, **TABLE)
 
 

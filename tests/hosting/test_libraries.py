@@ -86,8 +86,7 @@ def test_text_goes_in_and_comes_out_as_a_message(droop, run):
 
 def test_signals_have_the_librarys_units_and_the_result_says_what_ran(droop, run, capfd):
     result = run(droop)
-    signal = next(each for each in result.signals if each.name == "wpg1.control.Power")
-    assert (signal.unit, signal.description) == ("MW", "What it measures")
+    assert (result.unit("wpg1.control.Power"), result.unit("wpg1.control.gain")) == ("MW", "1/s")
     code = result.metadata["units"]["wpg1"]["hosted"]
     assert (code["name"], code["version"], code["sample_period"]) == ("Droop", "1.2", 1e-4)
     assert code["printed"] == "A droop law for tests"
@@ -240,7 +239,7 @@ def test_the_static_variables_of_inline_functions_are_private_too(tmp_path):
 
 def test_a_case_cannot_name_one_and_a_result_never_loads_one(droop, scenario, tmp_path):
     case = tmp_path / "case.toml"
-    case.write_text(f"base = 'single-converter'\n[generators.wpg1]\ncontrol = '{droop}'\n")
+    case.write_text(f"base = 'single-converter'\n[generators.wpg1.settings]\ncontrol = '{droop}'\n")
     with pytest.raises(InputError, match="a case cannot name a controller file"):
         simulate({"case": str(case), "duration": 0.01})
     copy = shutil.copytree(droop.parent, tmp_path / "copy")

@@ -4,7 +4,6 @@ import struct
 import sys
 import tomllib
 
-import numpy as np
 import pytest
 
 from fluxsync import InputError
@@ -51,13 +50,17 @@ def test_a_library_that_lacks_something(build_library, scenario, macro, words):
 
 
 def test_unmapped_ports_are_listed_with_a_table_to_fill_in(droop, scenario, tmp_path):
-    (empty := tmp_path / "ports.toml").touch()
+    (empty := tmp_path / "ports.toml").write_text("[inputs]")
     with pytest.raises(InputError, match="has unmapped inputs: V, Ia, Ib, Ic, Pset, ") as caught:
         load_scenario(scenario(droop, ports=str(empty)))
     printed = str(caught.value).partition("\n\n")[2]
     assert 'Ia = ""  # Current into the inverter; kA' in printed
     table = tomllib.loads(printed)
-    assert (table["inputs"]["V"], table["inputs"]["v_ref"], table["outputs"]["m"]) == ("v", "v_ref", "m")
+    assert (table["inputs"]["V"], table["inputs"]["v_ref"], table["outputs"]["m"]) == (
+        "v",
+        "v_ref",
+        "m",
+    )
     empty.write_text(printed)
     with pytest.raises(InputError, match="has unmapped inputs: Ia, Ib, Ic, Pset, in_c"):
         load_scenario(scenario(droop, ports=str(empty)))
@@ -128,9 +131,18 @@ def test_a_duty_is_half_a_modulation_index(droop, run):
 
 
 def test_gates_take_the_modulators_place_and_stay_between_0_and_1(droop, scenario):
-    source = scenario(droop, outputs={"m": ["gate_a", "gate_b", "0.5 * gate_c"]}, cold=True, gain=50)
+    """The library gives these three inputs back as outputs."""
+    inputs = {"in_real": 0.25, "in_f": 7, "in_i8": -1}
+    outputs = {"m": "", "out_real": "gate_a", "out_f": "gate_b", "out_i8": "gate_c"}
+    source = scenario(droop, 0.001, inputs=inputs, outputs=outputs) | {"model": "switched"}
     source["record"]["signals"].append("wpg1.gate_?")
-    result = simulate(source | {"step": 1e-4})
-    index = np.array([result[f"wpg1.control.m_{k}"] for k in (1, 2, 3)]) * [[1], [1], [2]]
-    assert index.min() < 0 and index.max() > 1
-    assert phases(result, "wpg1.gate")[:, 1:] == pytest.approx(index.clip(0, 1)[:, 1:])
+    assert phases(simulate(source), "wpg1.gate")[:, -1] == pytest.approx([0.25, 1, 0])
+
+
+def test_it_can_open_the_breaker_and_block_the_gates(droop, run):
+    outputs = {"out_real": "breaker", "out_i32": "gates_blocked"}
+    step = {"kind": "setpoint", "time": 0.01, "unit": "wpg1", "mw": 0}
+    inputs = {"in_real": "0.02 * p_ref in MW", "in_i32": 1}
+    result = run(droop, 0.05, events=[step], inputs=inputs, outputs=outputs)
+    assert (result["wpg1.breaker"][[0, -1]] == [1, 0]).all()
+    assert result["wpg1.gates_blocked"][-1] == 1

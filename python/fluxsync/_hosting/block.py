@@ -57,7 +57,7 @@ class Hosted:
     def keys(self) -> list[str]:
         """The unit's keys that it takes, beside those of its block's parameters."""
         texts = (each.key.casefold() for each in self.manifest.parameters if each.is_text)
-        return [*self.given, *(f"{SCOPE}.{key}" for key in (PORTS, *SETTINGS, *texts))]
+        return [*self.given, *(f"{SCOPE}.{key}" for key in (PORTS, *SECTIONS, *SETTINGS, *texts))]
 
 
 def describe(path: Path) -> Interface:
@@ -180,7 +180,7 @@ def _model(hosted: Hosted, period: float) -> Model:
     )
 
 
-def _device(links: Iterable[Link], defaults: Mapping[str, float]) -> type[Unit] | None:
+def _device(links: Iterable[Link], defaults: Mapping[str, complex]) -> type[Unit] | None:
     """A unit with the ports that an exported law has added to it."""
     added = {
         link.quantity.target: complex if link.quantity.part else float

@@ -22,8 +22,7 @@ def dotted(table: Mapping[str, Any]) -> dict[str, Any]:
     keys: dict[str, Any] = {}
     for key, value in table.items():
         inner = {f"{key}.{k}": v for k, v in value.items()} if isinstance(value, Mapping) else {}
-        for name, item in (inner or {key: value}).items():
-            keys[name.removesuffix(f".{CHOICE}")] = item
+        keys |= dotted(inner) if inner else {key.removesuffix(f".{CHOICE}"): value}
     return keys
 
 

@@ -13,8 +13,9 @@ import numpy as np
 from fluxsync._cigre import INT32, REAL64, STRING
 from fluxsync._compilers.catalogue import Variable as Referred
 from fluxsync._engine.fmu_messages import Messages
-from fluxsync._engine.hosted import drivers
+from fluxsync._engine.hosted import drivers, openmodelica
 from fluxsync._engine.hosted.instance import Instance, RefusedError
+from fluxsync._engine.hosted.journal import Journal
 from fluxsync._engine.hosted.moves import C_TYPES
 from fluxsync._engine.hosted.plan import FMI_FUNCTIONS, GROUP, lend
 from fluxsync._errors import InputError
@@ -35,15 +36,18 @@ _STATUS = {
 
 
 class _Listener(Messages):
-    """Passes each message on to the journal, and keeps the last few for an error."""
+    """Passes each message on to the journal, and keeps those of the last sample for an error."""
 
-    def __init__(self, variables: list[Any], hear: Callable[[bytes], None]) -> None:
+    def __init__(self, variables: list[Referred], journal: Journal, plan: Any) -> None:
         super().__init__(variables)
-        self._hear = hear
+        self._journal, self._plan, self._sample = journal, plan, 0
 
     def add(self, logged: str) -> None:
-        super().add(logged)
-        self._hear(self._lines[-1].encode(errors="replace"))
+        if self._sample != self._plan["samples"]:
+            self._sample = int(self._plan["samples"])
+            self._lines.clear()
+        super().add(" ".join(logged.split()))
+        self._journal.add(self._lines[-1].encode(errors="replace"))
 
 
 class FmuInstance(Instance):
@@ -113,7 +117,10 @@ class FmuInstance(Instance):
             Referred(v.name, v.valueReference, v.type, v.causality, None, None)
             for v in interface.variables
         ]
-        self._messages = _Listener(referred, self.journal.add)
+        self._messages = _Listener(referred, self.journal, plan)
+        if interface.about["maker"].startswith("OpenModelica"):
+            self.kept.append(openmodelica.take_messages(self._library, self._messages.add))
+            self.cleanup.callback(openmodelica.release_key, self._library)
         try:
             with self._messages.overhearing():
                 self._instantiate()

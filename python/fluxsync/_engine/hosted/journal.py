@@ -22,6 +22,7 @@ class Journal:
         self._plan, self._address = plan, address
         self._kinds = lend(plan, "kinds", np.zeros(MOST_KINDS, KIND))
         self._lines = lend(plan, "lines", np.zeros(MOST_KINDS * MOST_OF_A_KIND, LINE))
+        self._hear = compiled(_hear).ctypes
         self.clear()
 
     def clear(self) -> None:
@@ -30,7 +31,7 @@ class Journal:
 
     def add(self, text: bytes) -> None:
         buffer = ctypes.create_string_buffer(text)
-        compiled(_hear).ctypes(self._address, ctypes.addressof(buffer))
+        self._hear(self._address, ctypes.addressof(buffer))
 
     def news(self) -> list[tuple[float, str]]:
         """The messages since the last call, each with the time on the instance's own clock."""

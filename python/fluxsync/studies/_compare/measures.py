@@ -128,13 +128,14 @@ def inrush(subject: UnitUnderTest, compiler: str) -> Cells:
 
 def _changed(subject: UnitUnderTest, step: float, **settings: Any) -> UnitUnderTest:
     """The unit on another model or limiter, without the keys that only the old ones take."""
-    changed = replace(subject, step=step, settings={**subject.settings, **settings})
-    chosen = {key: changed.settings[key] for key in ("control", "limiter", "model")}
-    bare = replace(changed, settings=chosen)
-    source = bench.scenario(bare, bench.Bench(SCR, 0.0, 1.0))
-    accepted = load_scenario(source).unit(UNIT).accepted_keys()
-    kept = {key: value for key, value in changed.settings.items() if key.casefold() in accepted}
-    return replace(changed, settings=kept)
+    given = {**subject.settings, **settings}
+    choosing = ("control", "limiter", "model", "sample_hz")
+    chosen = {k: v for k, v in given.items() if k in choosing or k.startswith("control.")}
+    bare = replace(subject, step=min(step, subject.step), settings=chosen)
+    unit = load_scenario(bench.scenario(bare, bench.Bench(SCR, 0.0, 1.0))).unit(UNIT)
+    kept = {key: value for key, value in given.items() if key.casefold() in unit.accepted_keys()}
+    is_too_long = any(0 < block.period < step for block in unit.blocks)
+    return replace(subject, step=bare.step if is_too_long else step, settings=kept)
 
 
 def _on_grid(

@@ -7,7 +7,7 @@ import numpy as np
 
 from fluxsync.results import Result
 from fluxsync.results._measures import cycle_delay, cycle_mean, space_vector
-from fluxsync.results._notes import notes_on_step
+from fluxsync.results._notes import notes_on_hosted, notes_on_step
 from fluxsync.results._synchronism import judge
 from fluxsync.studies._comply.bench import CONNECTION, TWIN, UNIT
 from fluxsync.studies._comply.unit_under_test import UnitUnderTest
@@ -40,7 +40,7 @@ class Waves:
     frequency: np.ndarray  # of that voltage, Hz
     swing: float  # the largest change of the angle between two units, degrees
     ended: str  # why the run stopped early; empty if it did not
-    notes: tuple[str, ...] = ()  # on a step that is too long
+    notes: tuple[str, ...] = ()  # on a step that is too long, and from a library or an FMU
 
     def between(self, values: np.ndarray, start: float, end: float) -> np.ndarray:
         """The samples from `start` to just before `end` (s); one NaN if the run fell short."""
@@ -79,7 +79,7 @@ def measure(result: Result, subject: UnitUnderTest) -> Waves:
         frequency=nominal + slip,
         swing=judge(result).swing or 0.0,
         ended="" if result.status == "complete" else result.message or result.status,
-        notes=tuple(notes_on_step(result)),
+        notes=(*notes_on_step(result), *notes_on_hosted(result)),
     )
 
 

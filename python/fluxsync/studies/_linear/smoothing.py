@@ -72,8 +72,8 @@ def _without_relays(device: _Device, label: str) -> _Device:
     for block in blocks:
         if block.hosted:
             raise InputError(
-                f"{label}: {device.name} runs {block.files[0]}, whose equations are hidden. "
-                "Small-signal studies need blocks in Python."
+                f"{label}: {device.name} runs {block.files[0]}, which is machine code. Modes "
+                "and scans need a law's equations, and so a built-in law or one in Python."
             )
     return replace(device, blocks=blocks) if idle else device
 

@@ -16,7 +16,7 @@ from fluxsync.results import _traces as traces
 from fluxsync.results._failures import SimulationError, StorageError
 from fluxsync.results._files import staged
 from fluxsync.results._folder_claims import claimed
-from fluxsync.results._notes import notes_on_step, notes_on_trips
+from fluxsync.results._notes import notes_on_hosted, notes_on_step, notes_on_trips
 from fluxsync.results._output import save
 from fluxsync.results._synchronism import Synchronism, judge, longest_interval
 from fluxsync.scenarios import Overrides, ScenarioSource
@@ -205,7 +205,12 @@ class _FaultRuns:
         )
         self.traces[duration] = judged.trace
         self.used_compiler = result.metadata["compiler"]
-        said = (*self.notes, *notes_on_step(result), *notes_on_trips(result))
+        said = (
+            *self.notes,
+            *notes_on_step(result),
+            *notes_on_trips(result),
+            *notes_on_hosted(result),
+        )
         self.notes = tuple(dict.fromkeys(said))
         return judged
 
