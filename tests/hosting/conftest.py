@@ -6,10 +6,10 @@ from pathlib import Path
 
 import fmpy
 import pytest
+from support import simulate
 
 from fluxsync._compilers.native import shared_library
 from fluxsync._compilers.platforms import HOST
-from support import simulate
 
 HERE = Path(__file__).parent
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
+from support import start
 
 from fluxsync import InputError, SimulationError
-from support import start
 
 TABLE = {"sample_hz": 10000, "inputs": {"v": "v", "closed": "breaker"}, "outputs": {"e": "e in pu"}}
 INTERFACES = pytest.mark.parametrize("interface", ["co-simulation", "model-exchange"])

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support import UNITS, phases, simulate, start, two_area
 
 import fluxsync
 from fluxsync import InputError, SimulationError
 from fluxsync._hosting.binaries import PrivateLibrary
-from support import UNITS, phases, simulate, start, two_area
 
 LIFE = ["FirstCall", "CheckParameters", "Initialize", "Terminate"]
 

@@ -5,11 +5,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from support import UNITS, phases, simulate, two_area
 
 from fluxsync import SimulationError
 from fluxsync._compilers import openmodelica
 from fluxsync._compilers.openmodelica import installation
-from support import UNITS, phases, simulate, two_area
 
 INPUTS = {name: f"{name} in pu" for name in ("v_alpha", "v_beta", "i_alpha", "i_beta")}
 INPUTS |= {"p_ref": "p_ref in pu", "v_ref": "v_ref in pu"}

@@ -5,11 +5,11 @@ import sys
 import tomllib
 
 import pytest
+from support import phases, simulate
 
 from fluxsync import InputError
 from fluxsync._hosting.quantities import COMMANDS, READINGS, Rating
 from fluxsync.scenarios._load import load_scenario
-from support import phases, simulate
 
 WINDOWS_32 = b"MZ".ljust(60) + struct.pack("<I4sH", 64, b"PE\0\0", 0x14C)
 LINUX_ARM = b"\x7fELF".ljust(18) + struct.pack("<H", 40)

@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from support import simulate
 
 import fluxsync
 from fluxsync import InputError
@@ -13,7 +14,6 @@ from fluxsync.studies._comply import jumps
 from fluxsync.studies._comply.study import run_test
 from fluxsync.studies._comply.unit_under_test import extract_unit
 from fluxsync.studies._sweep.bundle import Packer
-from support import simulate
 
 EPRI = os.environ.get("FLUXSYNC_EPRI_LIBRARY")
 EPRI_TABLE = Path(__file__).parents[2] / "examples" / "epri_generic_inverter.ports.toml"
@@ -44,7 +44,7 @@ def test_a_sweep_varies_its_parameters_and_outlives_its_errors(droop, scenario):
     vary = {"units.wpg1.control.fail_at": [1, 0.01]}
     good, bad = fluxsync.sweep(scenario(droop), vary=vary, workers=1, compiler="embedded")
     assert (good["status"], bad["status"]) == ("complete", "failed")
-    assert "the gate driver has a fault" in bad["error"]
+    assert "the gate driver has a fault" in bad["reason"]
 
 
 def test_the_bench_gets_its_table_and_passes_on_its_messages(droop, scenario):

@@ -7,6 +7,8 @@ _SUFFIX = re.compile(r"\.(so(\.\d+)*|dll|dylib|fmu)\Z", re.IGNORECASE)
 
 
 PORTS_KEY = "control.ports"  # of a unit: the file of its port table
+SECTIONS = ("inputs", "outputs", "parameters")  # of a port table
+SECTION_KEYS = tuple(f"control.{name}" for name in SECTIONS)
 
 
 def names_hosted(choice: object) -> bool:

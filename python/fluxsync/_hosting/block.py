@@ -12,9 +12,18 @@ from typing import Annotated, Any
 from annotated_types import Ge, Le, MultipleOf
 
 from fluxsync._errors import InputError, unknown
-from fluxsync._hosting import PORTS_KEY, fmu, library, source, stem_of, table, table_beside
+from fluxsync._hosting import (
+    PORTS_KEY,
+    SECTIONS,
+    fmu,
+    library,
+    source,
+    stem_of,
+    table,
+    table_beside,
+)
 from fluxsync._hosting.exported import Manifest, manifest_of
-from fluxsync._hosting.interface import PORTS, SECTIONS, SETTINGS, Interface, Variable, digest_of
+from fluxsync._hosting.interface import PORTS, SETTINGS, Interface, Variable, digest_of
 from fluxsync._hosting.quantities import COMMANDS, READINGS, UNIT_FIELDS
 from fluxsync._hosting.table import Link
 from fluxsync._text import excerpt, locate, read_bytes, read_toml

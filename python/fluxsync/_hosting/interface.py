@@ -9,11 +9,11 @@ from pathlib import Path
 
 from fluxsync._cigre import REAL32, REAL64, STRING
 from fluxsync._errors import InputError
+from fluxsync._hosting import SECTIONS
 from fluxsync._text import read_bytes
 
 BOOLEAN = 11  # the one data type that an FMU has beyond those of a library
 # The keys in the scope `control` that are no parameters.
-SECTIONS = ("inputs", "outputs", "parameters")
 SETTINGS = ("warm_up", "rated_mva", "rated_v_ac", "sample_hz", "interface")
 PORTS = "ports"
 _RESERVED = {*SECTIONS, *SETTINGS, PORTS, "model", "sample_period"}

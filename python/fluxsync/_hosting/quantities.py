@@ -8,6 +8,7 @@ from fluxsync.control import Unit
 from fluxsync.control._blocks import fields
 
 _PEAK = math.sqrt(2 / 3)  # of a phase, over the RMS value between lines
+_FLAGS = ("breaker", "gates_blocked", "limiting")
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,7 @@ def _measured() -> list[Quantity]:
         Quantity("p_ref", "unit.p_ref + unit.p_trim", ("p_ref", "p_trim"), "power"),
         of_field("v_ref", base="line voltage"),
         *(of_field(name, base="power") for name in ("p_in", "p_storage", "p_available")),
-        *map(of_field, ("breaker", "gates_blocked", "limiting")),
+        *map(of_field, _FLAGS),
     ]
 
 
@@ -159,7 +160,7 @@ def _commands() -> list[Quantity]:
         *(of_link("m", each, 0.5, 0.0) for each in bridge),
         *(of_link(stem, each, 1.0, 0.5) for stem in ("duty", "gate") for each in bridge[:3]),
         replace(frequency, source=f"unit.frequency / {cycles}", conversion=f" * {cycles}"),
-        *map(of_field, ("limiting", "breaker", "gates_blocked")),
+        *(replace(of_field(flag), conversion=" > 0.5") for flag in _FLAGS),
     ]
 
 

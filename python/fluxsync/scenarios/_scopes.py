@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from fluxsync._hosting import SECTION_KEYS
 from fluxsync.control._blocks import Block
 from fluxsync.models import _catalogue as catalogue
 from fluxsync.models._kind import Slot
@@ -22,7 +23,11 @@ def dotted(table: Mapping[str, Any]) -> dict[str, Any]:
     keys: dict[str, Any] = {}
     for key, value in table.items():
         inner = {f"{key}.{k}": v for k, v in value.items()} if isinstance(value, Mapping) else {}
-        keys |= dotted(inner) if inner else {key.removesuffix(f".{CHOICE}"): value}
+        for name, item in (inner or {key: value}).items():
+            if inner and name.startswith(SECTION_KEYS):  # a port table has tables in its tables
+                keys |= dotted({name: item})
+            else:
+                keys[name.removesuffix(f".{CHOICE}")] = item
     return keys
 
 
