@@ -105,3 +105,17 @@ def test_a_fault_in_a_sampled_block_is_named(write, single):
         run("1 / 0")
     with pytest.raises(fluxsync.SimulationError, match=r"diverged .* bus2\.block\.count is nan"):
         run("x.count = float('nan')")
+
+
+def test_a_command_that_changes_inside_a_step_has_its_mean_in_that_step(write, single):
+    exciter = write(
+        """
+        def step(unit, p, x, dx):
+            unit.field_voltage = int(unit.time / unit.step)
+        MODEL = Model(sample_period=1.2e-4)
+        """
+    )
+    scenario = single(0.003, kind="machine", exciter=exciter, signals=["wpg1.field_voltage"])
+    field = simulate(scenario, interpreted=True)["wpg1.field_voltage"]
+    assert field[1:6] == pytest.approx([0, 0, 0.6, 1, 1.2])
+    assert STEP * field[1:].sum() == pytest.approx(1.2e-4 * sum(range(25)))

@@ -264,7 +264,7 @@ def test_notes_on_keys_without_effect_and_on_poor_rates(single):
         single(1, kind="machine", sample_hz=RATE)
     )
     assert "replaces it" in notes(single(1, sample_hz=RATE, control={"sample_period": 0}))
-    assert "1.7 samples a cycle" in notes(single(1, sample_hz=100))
+    assert "needs more than 120 Hz" in notes(single(1, sample_hz=100))
     for rate, misses in ((3060, False), (6120, False), (2040, False), (5000, True), (12240, True)):
         said = notes(single(1, sample_hz=rate) | {"model": "switched"})
         assert ("miss the peaks" in said) == misses
@@ -295,3 +295,22 @@ def test_an_older_law_keeps_its_own_names(write, single):
     with start(single(1, control=law, sample_hz=7, sample_delay=0.5), interpreted=True) as run:
         run.advance(1e-3)
         assert run["wpg1.e_a"] == 7.5 + STEP
+
+
+def test_a_users_modulator_is_called_for_each_part_of_a_split_step(write, single):
+    modulator = write(
+        """
+        class States:
+            calls: float
+            covered: float  # the integral of the time, which only the right parts give
+        def step(unit, p, x, dx):
+            x.calls += 1
+            x.covered += unit.time * unit.step
+            a, b, c = phase_values(unit.e / (unit.vdc * unit.dc_ratio))
+            unit.gate_a, unit.gate_b, unit.gate_c = 0.5 + a, 0.5 + b, 0.5 + c
+        """
+    )
+    scenario = single(0.002, signals=["wpg1.modulator.*"], modulator=modulator, sample_hz=RATE)
+    result = simulate(scenario, interpreted=True)
+    assert result["wpg1.modulator.calls"][-1] == 1 + 40 + 12  # the start, the steps, the samples
+    assert result["wpg1.modulator.covered"] == pytest.approx(result.time**2 / 2, abs=1e-18)

@@ -142,8 +142,8 @@ def sampling_notes(devices: Sequence[Device], step: float, frequency: float) -> 
 def _spoiling(device: Device, block: Block, frequency: float) -> Iterator[str]:
     if block.scope == "control" and 2 * frequency * block.period >= 1:
         yield (
-            f"the law takes {1 / (frequency * block.period):.2g} samples a cycle. It needs more "
-            "than 2 to make a rotating voltage, and does not start steady."
+            f"the law runs at {1 / block.period:.6g} Hz. It needs more than {2 * frequency:g} Hz "
+            "to make a rotating voltage, and does not start steady."
         )
     if block.step is _regular.step:
         rate, carrier = 1 / block.timing.fed_every, device.value(block, "carrier_hz")
