@@ -29,7 +29,7 @@ SCENARIO = {
     ],
 }
 VOLTAGES = [f"grid_v[{k}]" for k in (1, 2, 3)]
-CURRENTS = [f"grid_i[{k}]" for k in (1, 2, 3)]
+CURRENTS = [f"wpg1_i[{k}]" for k in (1, 2, 3)]  # before the transformer, as a run records them
 
 
 @pytest.fixture(scope="module")
@@ -86,3 +86,6 @@ def test_stock_fmpy_drives_it_from_a_source(built):
     inputs = np.rec.fromarrays([time, *waves], names=["time", *VOLTAGES])
     result = fmpy.simulate_fmu(built[0], stop_time=0.02, output_interval=STEP, input=inputs)
     assert result["wpg1_p"] == pytest.approx(50, abs=0.1)
+    at_ends = np.outer(phasor / turns, np.exp(2j * np.pi * 60 * result["time"])).real
+    power = 2 / 3 * sum(v * result[f"grid_i[{k}]"] for k, v in enumerate(at_ends, 1))
+    assert 100 * power == pytest.approx(50, rel=0.01)  # less the transformer's losses

@@ -86,8 +86,14 @@ def _fault_on_wave_lines(text, folder):
     assert (folder / "fault_on_wave_lines.png").stat().st_size
 
 
+def _closed_loop_fmu(text, folder):
+    theirs, ours = _numbers(text, "V")
+    assert theirs == ours > 1110  # a fault at the terminal traps power in the link
+
+
 CHECKS = {
     "case_in_python.py": _case_in_python,
+    "closed_loop_fmu.py": _closed_loop_fmu,
     "custom_controller.py": _custom_controller,  # it also runs power_synchronization.py
     "exported_fmu.py": _exported_fmu,
     "fault_on_wave_lines.py": _fault_on_wave_lines,

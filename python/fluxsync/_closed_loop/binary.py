@@ -43,7 +43,12 @@ def library(
     of_plant["fmi2Functions.h"] = own["plant_names.h"]
     own |= fmi_headers() | {"tables.h": _header()}
     with stage(f"Making the controllers' machine code for {platform.name}"):
-        compiled = [objects.object_file({name: each}, platform) for name, each in functions.items()]
+        forms = {"": "", "_wide": "+avx2"} if platform.triple.startswith("x86_64") else {"": ""}
+        compiled = [
+            objects.object_file({name + suffix: each}, platform, features)
+            for name, each in functions.items()
+            for suffix, features in forms.items()
+        ]
     compiled += [*_objects(platform, of_plant), *_objects(platform, own)]
     with Scratch() as folder:
         (folder / "image.c").write_text(image, "ascii")

@@ -67,14 +67,16 @@ class Image:
             for name, rows in pairs.items()
         ]
         sizes = f"{len(self.filled)}, {self.size}, {len(self.links)}, {len(self.calls)}"
+        members = f"filled, links, calls, functions, wide, {sizes}"
         return "\n".join(
             [
                 '#include "image.h"',
-                *(f"void {symbol}(void);" for symbol in dict.fromkeys(symbols)),
+                *(f"void {name}(void), WIDE({name})(void);" for name in dict.fromkeys(symbols)),
                 c_table("static const Function functions", symbols, "0"),
+                c_table("static const Function wide", (f"WIDE({name})" for name in symbols), "0"),
                 *tables,
                 f'static const char filled[] = "{text}";',
-                f'const Image loop_image = {{"{guid}", filled, links, calls, functions, {sizes}}};',
+                f'const Image loop_image = {{"{guid}", {members}}};',
                 "",
             ]
         )

@@ -55,23 +55,25 @@ class NeedsPython(InputError):
         self.cause, self.symbols = cause, frozenset(symbols)
 
 
-def object_file(functions: Mapping[str, Any], platform: Platform = HOST) -> Path:
+def object_file(
+    functions: Mapping[str, Any], platform: Platform = HOST, features: str = ""
+) -> Path:
     """A cached object that defines each symbol as a hidden C function, and nothing else.
 
     A function is a `Code` or a `numba.cfunc` of pointers and numbers. If it raises, it returns -1.
-    The object needs the C library and `RUNTIME`.
+    The object needs the C library and `RUNTIME`, and a processor with LLVM's `features`.
     """
     codes = {
         symbol: each if isinstance(each, Code) else standalone(each)
         for symbol, each in functions.items()
     }
-    recipe = llvmlite.__version__, Path(__file__).read_bytes(), platform.triple
+    recipe = llvmlite.__version__, Path(__file__).read_bytes(), platform.triple, features
     entry = Entry("numba", f"object-{platform.name}", codes, recipe)
     path = entry.path / "functions.o"
     if not entry.is_whole():
         with entry.filling() as is_new:
             if is_new:
-                path.write_bytes(_machine_code(codes, platform.triple))
+                path.write_bytes(_machine_code(codes, platform.triple, features))
     return path
 
 
@@ -144,8 +146,8 @@ def _runtime_symbols() -> frozenset[str]:
 
 
 @global_compiler_lock
-def _machine_code(codes: Mapping[str, Code], triple: str) -> bytes:
-    machine = _machine(triple)
+def _machine_code(codes: Mapping[str, Code], triple: str, features: str) -> bytes:
+    machine = _machine(triple, features)
     whole = llvm.parse_assembly("")
     whole.triple, whole.data_layout = triple, str(machine.target_data)
     for symbol, code in codes.items():
@@ -159,13 +161,13 @@ def _machine_code(codes: Mapping[str, Code], triple: str) -> bytes:
     return bytes(machine.emit_object(whole))
 
 
-def _machine(triple: str) -> llvm.TargetMachine:
+def _machine(triple: str, features: str = "") -> llvm.TargetMachine:
     """The oldest processor of its kind. On x86-64 that has SSE2 and no fused multiply-add."""
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()
     llvm.initialize_native_asmparser()
     target = llvm.Target.from_triple(triple)
-    return target.create_target_machine(opt=2, reloc="pic", codemodel="small")
+    return target.create_target_machine(features=features, opt=2, reloc="pic", codemodel="small")
 
 
 def _pass_builder(machine: llvm.TargetMachine) -> Any:

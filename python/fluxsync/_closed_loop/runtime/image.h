@@ -4,6 +4,13 @@
 
 #include <stddef.h>
 
+/* On x86-64 each function is there twice. Neither fuses or reorders, so they agree exactly. */
+#ifdef __x86_64__
+#define WIDE(function) function##_wide
+#else
+#define WIDE(function) function
+#endif
+
 typedef void (*Function)(void);
 
 /* At the offset `at` stands the address of another offset, or of the function with that number. */
@@ -15,7 +22,7 @@ typedef struct {
     const char *guid;
     const char *filled; /* the rest is zero */
     const Relocation *links, *calls;
-    const Function *functions;
+    const Function *functions, *wide_functions; /* for any processor, and for one with AVX2 */
     size_t filled_size, size, link_count, call_count;
 } Image;
 

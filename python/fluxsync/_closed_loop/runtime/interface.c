@@ -3,7 +3,6 @@
  * The run keeps to its own steps, whatever the importer's are. For a time inside a step it takes
  * that step, and interpolates the outputs. Value references count the outputs, then the inputs, and
  * then the parameters. */
-#include "image.h"
 #include "run.h"
 
 #include "fmi/fmi2Functions.h"
@@ -36,6 +35,20 @@ static const char *when(int64_t mode) {
 
 /* Life cycle */
 
+#ifdef __x86_64__
+#include <cpuid.h>
+
+/* The system must save the wide registers too. */
+static int has_avx2(void) {
+    unsigned a, b, c, d;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE) || !(c & bit_AVX)) return 0;
+    __asm__ volatile("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+    return (a & 6) == 6 && __get_cpuid_count(7, 0, &a, &b, &c, &d) && b & bit_AVX2;
+}
+#else
+static int has_avx2(void) { return 0; }
+#endif
+
 /* Make the addresses in the instance's memory its own. */
 static void relocate(Run *run) {
     const Image *image = &loop_image;
@@ -45,7 +58,7 @@ static void relocate(Run *run) {
         memcpy(memory + r->at, &target, sizeof target);
     }
     for (const Relocation *r = image->calls; r < image->calls + image->call_count; r++)
-        memcpy(memory + r->at, image->functions + r->target, sizeof(Function));
+        memcpy(memory + r->at, run->functions + r->target, sizeof(Function));
     Fmi *fmi = &run->loop->fmi;
     fmi->instance = (intptr_t)run->plant;
     fmi->set_time = (intptr_t)plant_fmi2SetTime;
@@ -100,6 +113,7 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, f
     run->loop = (Loop *)(after + CACHE_LINE - (uintptr_t)after % CACHE_LINE);
     run->name = strcpy((char *)run->loop + loop_image.size, name);
     run->logs_events = logging;
+    run->functions = has_avx2() ? loop_image.wide_functions : loop_image.functions;
     memcpy(&run->callbacks, callbacks, sizeof *callbacks);
     if (reset(run) == fmi2OK) return run;
     fmi2FreeInstance(run);

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "fmi/fmi2FunctionTypes.h"
+#include "image.h"
 #include "native.h"
 
 typedef int (*Advance)(const void *fmi, const void *arguments, int64_t stop);
@@ -19,6 +20,7 @@ typedef int (*BlockFunction)(void *device, void *p, void *x, void *dx, int64_t c
 
 typedef struct {
     Loop *loop; /* the start of its copy of the image */
+    const Function *functions;
     fmi2Component plant;
     fmi2CallbackFunctions callbacks;
     char *name;

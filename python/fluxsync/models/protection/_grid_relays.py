@@ -158,11 +158,30 @@ def watch(unit: Protected, p: Parameters, x: States, dx: States) -> None:
 
 def trip(unit: Unit, p: Parameters, x: States) -> str:
     unit.breaker = 0
-    stage = max(STAGES, key=lambda name: getattr(x, f"{name}_timer") - getattr(p, f"{name}_time"))
+    clocks = (  # in the order of STAGES
+        (x.uv1_timer, p.uv1_time),
+        (x.uv2_timer, p.uv2_time),
+        (x.uv3_timer, p.uv3_time),
+        (x.uv4_timer, p.uv4_time),
+        (x.ov1_timer, p.ov1_time),
+        (x.ov2_timer, p.ov2_time),
+        (x.ov3_timer, p.ov3_time),
+        (x.ov4_timer, p.ov4_time),
+        (x.uf1_timer, p.uf1_time),
+        (x.uf2_timer, p.uf2_time),
+        (x.uf3_timer, p.uf3_time),
+        (x.of1_timer, p.of1_time),
+        (x.of2_timer, p.of2_time),
+        (x.of3_timer, p.of3_time),
+    )
+    stage, overrun, delay = STAGES[0], -math.inf, 0.0
+    for k, (timer, time) in enumerate(clocks):
+        if timer - time > overrun:
+            stage, overrun, delay = STAGES[k], timer - time, time
+    if stage[1] == "f":
+        return f"{stage} trips at {unit.omega / math.tau + x.offset:.2f} Hz, after {delay:g} s"
     low, high = line_voltages(x)
-    voltages = {"uv": f"{low:.3f} pu", "ov": f"{high:.3f} pu"}
-    value = voltages.get(stage[:2], f"{unit.omega / math.tau + x.offset:.2f} Hz")
-    return f"{stage} trips at {value}, after {getattr(p, f'{stage}_time'):g} s"
+    return f"{stage} trips at {low if stage[0] == 'u' else high:.3f} pu, after {delay:g} s"
 
 
 MODEL = Model(

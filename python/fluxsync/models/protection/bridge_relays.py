@@ -84,22 +84,20 @@ def step(unit: Guarded, p: Parameters, x: States, dx: States) -> None:
 
 
 def act(unit: Unit, p: Parameters, x: States) -> str:
-    relay, value, is_fast = {
-        _OVERCURRENT: ("overcurrent", f"{largest_current(unit):.2f} pu", True),
-        _DC_HIGH: ("dc_high", f"{unit.vdc:.3f} pu", True),
-        _DC_LOW: ("dc_low", f"{unit.vdc:.3f} pu, after {p.dc_low_time:g} s", False),
-        _OVERLOAD: (
-            "overload",
-            f"{abs(x.square) ** 0.5:.2f} pu, after {p.overload_time:g} s",
-            False,
-        ),
-    }[x.acting]
-    unit.gates_blocked, x.acting = 1, 0.0
-    if is_fast and x.restarted < p.restarts:
+    relay, unit.gates_blocked, x.acting = x.acting, 1, 0.0
+    may_restart = relay in (_OVERCURRENT, _DC_HIGH) and x.restarted < p.restarts
+    if may_restart:
         x.waiting = 1.0
-        return f"{relay} blocks at {value}"
-    unit.breaker = 0
-    return f"{relay} trips at {value}"
+    else:
+        unit.breaker = 0
+    does = "blocks" if may_restart else "trips"
+    if relay == _OVERCURRENT:
+        return f"overcurrent {does} at {largest_current(unit):.2f} pu"
+    if relay == _DC_HIGH:
+        return f"dc_high {does} at {unit.vdc:.3f} pu"
+    if relay == _DC_LOW:
+        return f"dc_low trips at {unit.vdc:.3f} pu, after {p.dc_low_time:g} s"
+    return f"overload trips at {abs(x.square) ** 0.5:.2f} pu, after {p.overload_time:g} s"
 
 
 def stop(unit: Unit, p: Parameters, x: States) -> str:
