@@ -10,10 +10,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from exported_controllers import built
 from support import UNITS, phases, simulate, start, two_area
 
 import fluxsync
 from fluxsync import InputError, SimulationError
+from fluxsync._compilers.platforms import HOST
+from fluxsync._engine.hosted.journal import Journal
+from fluxsync._engine.hosted.plan import PLAN
 from fluxsync._hosting.binaries import PrivateLibrary
 
 LIFE = ["FirstCall", "CheckParameters", "Initialize", "Terminate"]
@@ -89,6 +93,7 @@ def test_signals_have_the_librarys_units_and_the_result_says_what_ran(droop, run
     assert (result.unit("wpg1.control.Power"), result.unit("wpg1.control.gain")) == ("MW", "1/s")
     code = result.metadata["units"]["wpg1"]["hosted"]
     assert (code["name"], code["version"], code["sample_period"]) == ("Droop", "1.2", 1e-4)
+    assert result.metadata["units"]["wpg1"]["parameters"]["Sbase"] == 100
     assert code["printed"] == "A droop law for tests"
     assert "droop law" not in capfd.readouterr().out
 
@@ -197,11 +202,24 @@ def test_a_warm_up_brings_cold_code_to_the_operating_point(droop, run):
     assert "Its first bridge voltage is off the operating point: wpg1 (by 1" in notes(cold)
     assert warm["wpg1.p"] == pytest.approx(50, abs=0.2)
     assert warm["wpg1.control.clock"][0] == pytest.approx(2)
-    assert "a warm-up of 2 s" in notes(warm)
+    assert "a warm-up of 2 s" in notes(warm) and "may need longer" not in notes(warm)
+    assert "may need longer" in notes(run(droop, cold=True, warm_up=0.02))
 
 
 def test_messages_after_a_warm_up_have_the_runs_time(droop, run):
     assert said(run(droop, warm_up=1, warn_at=1.01))[0][0] == pytest.approx(0.01)
+
+
+def test_messages_of_too_many_kinds_are_counted():
+    plan = np.zeros(1, PLAN)
+    journal = Journal(plan[0], plan.ctypes.data)
+    for length in range(1, 61):
+        journal.add(b"x" * 20 * length)
+    texts = [text for _, text in journal.news()]
+    assert (len(texts), len(texts[-1])) == (30, 599)  # longer ones are cut, and so are alike
+    for length in range(1, 31):
+        journal.add(b"y" * length)
+    assert (len(journal.news()), journal.unlisted) == (20, 10)
 
 
 def test_a_dead_start_has_no_warm_up(droop, run):
@@ -227,13 +245,13 @@ def test_instances_with_global_state_do_not_disturb_each_other(droop):
 
 @pytest.mark.skipif(sys.platform != "linux" or not shutil.which("g++"), reason="needs g++ on Linux")
 def test_the_static_variables_of_inline_functions_are_private_too(tmp_path):
-    source, built = tmp_path / "count.cpp", tmp_path / "count.so"
+    source, library = tmp_path / "count.cpp", tmp_path / "count.so"
     source.write_text(
         "inline int &shared() { static int n; return n; }\n"
         'extern "C" int count() { return ++shared(); }\n'
     )
-    subprocess.run(["g++", "-shared", "-fPIC", source, "-o", built], check=True)
-    copies = [PrivateLibrary(built.read_bytes(), tmp_path / f"{n}.so", "") for n in range(2)]
+    subprocess.run(["g++", "-shared", "-fPIC", source, "-o", library], check=True)
+    copies = [PrivateLibrary(library.read_bytes(), tmp_path / f"{n}.so", "") for n in range(2)]
     assert [copy.call("count") for copy in (*copies, *copies)] == [1, 1, 2, 2]
 
 
@@ -246,3 +264,9 @@ def test_a_case_cannot_name_one_and_a_result_never_loads_one(droop, scenario, tm
     simulate(scenario(Path(copy) / droop.name), tmp_path / "out")
     shutil.rmtree(copy)
     assert fluxsync.open_result(tmp_path / "out")["wpg1.p"][-1] == pytest.approx(50, abs=0.1)
+
+
+def test_one_of_ours_with_a_limiter_notes_a_second_limiter(scenario):
+    source = scenario(built("nfscm", "lbfc", HOST.suffix))
+    assert "is built in" not in notes(simulate(source))
+    assert "the limiter lbfc is built in" in notes(simulate(source | {"limiter": "lbfc"}))

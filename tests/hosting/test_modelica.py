@@ -1,7 +1,9 @@
 """A controller that is written in Modelica, and built by OpenModelica on its own."""
 
+import ctypes
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -54,6 +56,21 @@ def test_its_assertions_reach_the_user(fmu, run, interface):
         run(fmu, 0.3, events=STEP, interface=interface, p_high=0.55, p_most=0.6, **TABLE)
     assert caught.value.result["wpg1.p"][-1] == pytest.approx(60, abs=0.5)
     assert "the power is high" in str(caught.value.result.events)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it counts POSIX keys")
+def test_an_instance_gives_back_its_thread_local_key(fmu, run):
+    def next_key():
+        key, system = ctypes.c_uint(), ctypes.CDLL(None)
+        system.pthread_key_create(ctypes.byref(key), None)
+        system.pthread_key_delete(key)
+        return key.value
+
+    keys = []
+    for _ in range(3):
+        run(fmu, 0.001, **TABLE | {"warm_up": 0})
+        keys.append(next_key())
+    assert keys[1] == keys[2]
 
 
 def test_four_instances_hold_the_two_area_system(fmu):

@@ -47,6 +47,14 @@ def test_a_sweep_varies_its_parameters_and_outlives_its_errors(droop, scenario):
     assert "the gate driver has a fault" in bad["reason"]
 
 
+def test_the_clearing_time_search_passes_on_its_messages(droop, scenario):
+    fault = {"kind": "fault", "time": 0.02, "bus": 2, "duration": 0.05}
+    source = scenario(droop, events=[fault], warn_at=0.03)
+    found = fluxsync.critical_clearing_time(source, upper=0.03, observe=1, compiler="embedded")
+    assert found.kept == 0.03
+    assert "At 0.03 s, wpg1.control says “it is hot”" in found.notes
+
+
 def test_the_bench_gets_its_table_and_passes_on_its_messages(droop, scenario):
     source = scenario(droop, warn_at=1, slope=0.02, inputs={"in_text": "on the bench"})
     subject = extract_unit(load_scenario(source), "wpg1")
@@ -72,16 +80,11 @@ def test_epris_generic_inverter_follows_the_grid_and_cannot_form_it():
     keys = {"control": EPRI, "units.wpg1.control.ports": EPRI_TABLE}
     keys |= {"limiter": "none", "model": "averaged"}
     found = fluxsync.comply(overrides=keys, compiler="embedded")
-    verdicts = {name: test.passed for name, test in found.tests.items()}
-    assert verdicts == {
-        "island": False,
-        "frequency-ramp": False,
-        "phase-jump": False,
-        "weak-grid": True,
+    failed = {
+        name: [check for check in test.checks if not check.passed]
+        for name, test in found.tests.items()
     }
-    assert all(
-        check.passed
-        for test in found.tests.values()
-        for check in test.checks
-        if check.criterion == "run_time"
-    )
+    assert "frequency_shift" in {check.criterion for check in failed["island"]}
+    assert {check.criterion for check in failed["frequency-ramp"]} == {"droop_power"}
+    assert {check.criterion for check in failed["phase-jump"]} == {"power_step", "response_time"}
+    assert {check.stage for check in failed["weak-grid"]} == {"SCR 1.25", "whole run"}

@@ -1,7 +1,7 @@
 """The libraries and FMUs that are control laws in one run, from their start to their end."""
 
 import weakref
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -52,18 +52,17 @@ class Hosts:
         host = next(host for host in self._hosts if host.unit == unit)
         return f"{host.label} stopped the run {when}: {host.refusal or host.instance.failure()}"
 
-    def described(self) -> dict[str, Any]:
-        """What a result records of each unit's code."""
-        return {
-            host.unit: {
+    def describe(self, units: Mapping[str, dict[str, Any]]) -> None:
+        """Add each unit's code to what a result records of that unit."""
+        for host in self._hosts:
+            units[host.unit]["parameters"] |= host.parameters
+            units[host.unit]["hosted"] = {
                 **host.hosted.interface.about,
                 "sha256": host.hosted.interface.digest,
                 "interface": host.hosted.fmi or "IEEE/CIGRE",
                 "sample_period": host.block.period,
                 "printed": host.instance.printed,
             }
-            for host in self._hosts
-        }
 
     def close(self) -> list[str]:
         """End them all, and give notes on that and on the messages that the log lacks."""

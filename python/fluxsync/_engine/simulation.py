@@ -87,8 +87,7 @@ class Simulation:
         controls = self._engine.controls
         notes = [*step_notes(controls, setup.step), *metadata["notes"], *controls.notes.sentences()]
         metadata |= origin | {"notes": [*notes, *origin.get("notes", ())]}
-        for name, code in self._engine.hosts.described().items():
-            metadata["units"][name]["hosted"] = code
+        self._engine.hosts.describe(metadata["units"])
         self._noted = set(notes)
         self._heeded: set[str] = set()  # the signals that a program has set to some effect
         self._retuned: set[str] = set()  # the units in which it has set a parameter

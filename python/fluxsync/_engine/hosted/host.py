@@ -24,6 +24,7 @@ from fluxsync.results._notes import SAYS
 from fluxsync.scenarios._units import UnitSetup
 
 _SAMPLES_PER_CALL = 100_000  # Python sees Ctrl-C only between calls
+_NEAR = 0.05  # pu of current, within which a warm-up has done its work
 
 
 class Host:
@@ -48,9 +49,17 @@ class Host:
         fields = {name: controls.memory[slot : slot + 1] for name, slot in slots.items()}
         kind = FmuInstance if self.hosted.fmi else LibraryInstance
         self.instance = kind(self.hosted, rating, fields)
+        self._fields = fields
         fields[PLAN][0] = self.instance.address
         self._wanted: complex | None = None  # its first command, if that is still to be judged
         calls.RUNNING[self.instance.address] = self
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The values in force, some of which the table or the code itself may have set."""
+        return {
+            self.block.key(name): float(self._fields[name][0]) for name in self.block.parameters
+        }
 
     def start(self, unit: Any) -> None:
         block, values = self.block, self._setup.control_values
@@ -58,8 +67,13 @@ class Host:
         is_live = not starts_dead(unit)
         try:
             self.instance.start(unit, given)
-            for text in self.hosted.interface.notes:
-                start_note(text)
+            for text in (*self.hosted.interface.notes, *self.hosted.notes):
+                start_note(text.rstrip("."))
+            if (own := self.hosted.manifest.limiter) and self._setup.block("limiter"):
+                start_note(
+                    f"the limiter {own} is built in, and the unit's limiter acts after it. "
+                    'Set limiter = "none" to leave it alone'
+                )
             if self.hosted.warm_up and is_live:
                 self._warm_up(unit)
             elif self.hosted.warm_up:
@@ -126,8 +140,10 @@ class Host:
                 )
         memory[layout.slots(base)] = record
         self.lead = samples * unit.step
+        miss = abs(circuit["state"][0, 0] - unit.il)
+        doubt = "" if miss < _NEAR else " It may need longer, or the port table may be wrong."
         start_note(
             f"the code has had a warm-up of {self.lead:g} s on a stand-in circuit, and its clock "
-            "is ahead by that. At the end its current was off the operating point",
-            f"by {abs(circuit['state'][0, 0] - unit.il):.2g} pu",
+            f"is ahead by that.{doubt} At the end its current was off the operating point",
+            f"by {miss:.2g} pu",
         )
