@@ -213,6 +213,12 @@ def test_the_hold_keeps_the_angle_through_a_long_fault(converter, control):
     assert abs(turns_gained(held)) < 0.05
 
 
+@pytest.mark.parametrize("name", ["vsg-cascaded", "dvoc-cascaded", "droop-admittance"])
+def test_virtual_power_does_not_turn_a_held_angle(converter, name):
+    result = simulate(converter(0.8, fault(0.8), **OPTIONS[name]))
+    assert result["wpg1.frequency"][window(result, 0.5, 0.8)] == pytest.approx(60, abs=0.03)
+
+
 def test_the_hold_keeps_a_frequency_off_nominal_and_ends_after_its_time(converter):
     events = at_grid("frequency_ramp", hz=59.7, rate=4), fault(1, time=5)
     keys = {"control": "droop", "kind": "battery", "hold_voltage": 0.85, "hold_time": 0.5}

@@ -21,7 +21,7 @@ INPUTS = (
     *("v", "i", "il", "p", "q", "vdc", "dc_ratio"),
     *("p_ref", "p_trim", "q_ref", "v_ref", "limiting", "gates_blocked"),
 )
-OPTIONAL_STATES = ("ramp_rate", *get_type_hints(hold.States), *get_type_hints(inner.States))
+OPTIONAL_STATES = ("ramp_rate", *get_type_hints(inner.States))
 UNUSED_IF: dict[tuple[str, object], tuple[str, ...]] = {
     ("r_active", 0): ("active_corner",),
     ("hold_voltage", 0): ("hold_time",),
@@ -39,7 +39,7 @@ class Parameters(hold.Parameters, inner.Parameters):
     voltage_ramp: NonNegative = 0.0  # time in which the voltage of a dead unit rises, s
 
 
-class States(hold.States, inner.States):
+class States(inner.States):
     angle: float  # of the source, less the nominal rotation, rad
     boost: float  # what is added to the voltage set-point, for the drop across the filter
     slow_current: complex  # the inductor current in the source's frame, low-pass filtered

@@ -8,6 +8,7 @@ so that a limited current keeps its shape and its angle. Vectors are in the law'
 from fluxsync.control import NonNegative, Positive, StartError, Unit, start_note, starts_dead
 
 from . import _current_loop as current_loop
+from . import _hold as hold
 from ._sequences import peak_phase, share_within, split_rates
 
 _POWER_FILTER = 500.0  # 1/s, on the withheld power
@@ -34,7 +35,7 @@ class Parameters(current_loop.Parameters):
     virtual_power: NonNegative = 0.0  # share of the power withheld by the limit that the law counts
 
 
-class States(current_loop.States):
+class States(hold.States, current_loop.States):
     reference: complex  # the voltage loop's integral, or the current of the virtual admittance
     wanted_positive: complex  # sequences of the current reference before its limit
     wanted_negative: complex
@@ -96,6 +97,8 @@ def regulate(
         # The integral settles on the current that can be given, and leaves this voltage unmet.
         unmet = excess * (1 / p.voltage_kp)
         dx.reference = 0j if unit.limiting else p.voltage_ki * (error - unmet)
-        withheld = unmet * complex(0.0, -1 / max(p.virtual_inductance, _LEAST_INDUCTANCE))
+        # In a fault it is in phase with the limited current, and would turn a held angle.
+        inductance = max(p.virtual_inductance, _LEAST_INDUCTANCE)
+        withheld = unmet * complex(0.0, (x.held - 1) / inductance)
     dx.withheld = _POWER_FILTER * ((voltage * withheld.conjugate()).real - x.withheld)
     return excess != 0

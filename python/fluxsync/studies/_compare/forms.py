@@ -28,7 +28,7 @@ _FOLLOWING: dict[str, dict[str, Any]] = {
 }
 FORMS = {"vsg": _FORMING, "droop": _FORMING, "dvoc": _FORMING, "gfl": _FOLLOWING}
 # Fitted: each has the highest `strength` in `fluxsync compare --form all`, as a slow test checks.
-STRONGEST_FORMS = {**dict.fromkeys(("vsg", "droop", "dvoc"), "admittance"), "gfl": "ride-through"}
+STRONGEST_FORMS = {**dict.fromkeys(("vsg", "droop", "dvoc"), "admittance"), "gfl": "supporting"}
 
 
 def strength(row: Row) -> tuple[float, ...]:
