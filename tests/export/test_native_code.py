@@ -101,6 +101,7 @@ def test_a_start_raises_prints_and_notes_without_python(tmp_path):
         assert start() == (True, error, "")
 
 
+@pytest.mark.slow
 def test_what_an_event_returns_is_said(tmp_path):
     text = """
         from fluxsync.control import Model

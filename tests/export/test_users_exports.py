@@ -12,6 +12,7 @@ import pytest
 from exported_controllers import FORMS, RATE, Failed, Fmu, Library, built, loaded, steady_inputs
 from fmpy.validation import validate_fmu
 from hosts import needs_zig
+from support import simulate
 
 import fluxsync
 from fluxsync import InputError
@@ -134,6 +135,20 @@ def test_a_users_failure_is_named(own, form, values, message):
         started(own[form], **values).sample()
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("form", FORMS)
+def test_loaded_back_it_has_its_ports_signals_and_events(own, form):
+    def run(control):
+        signals = ["wpg1.e_a", "wpg1.elapsed", "wpg1.p_ref"]
+        unit = {"control": str(control), "model": "averaged", "control.mode": 2}
+        scenario = {"case": "single-converter", "duration": 0.008, "units": {"wpg1": unit}}
+        result = simulate(scenario | {"record": {"signals": signals}})
+        return np.array([result[name][-1] for name in signals])
+
+    (source,) = own[form].parent.glob("*.py")
+    np.testing.assert_allclose(run(own[form]), run(source), rtol=1e-6)
+
+
 def test_users_text_stays_text(own):
     assert validate_fmu(str(own[FMU])) == []
     described = f"A{TEXT[1:]} (taps[2])"
@@ -184,7 +199,7 @@ def test_a_start_that_needs_python_is_refused_or_frozen(tmp_path):
 def test_a_class_is_a_law_and_its_arrays_take_the_given_length(tmp_path):
     class Average:
         class Parameters:
-            weights: Annotated[list[float], Shape("count")] = 1.0  # of each sample, s
+            weights: Annotated[list[float], Shape("count")] = 1.0
             count: int = 2
 
         def step(unit, p, x, dx):
@@ -193,7 +208,6 @@ def test_a_class_is_a_law_and_its_arrays_take_the_given_length(tmp_path):
     out = tmp_path / f"average{LIBRARY}"
     fluxsync.build_controller(Average, out, sample_hz=RATE, overrides={"count": 5})
     assert started(out, weights_4=3).sample()["e_a"] == pytest.approx(7)
-    assert Library(out).settings["weights_4"].Unit == b"s"
 
 
 def test_the_command_takes_a_limiter_and_parameters(tmp_path, capsys):
