@@ -7,6 +7,8 @@ import pytest
 from exported_controllers import FORMS, LAWS, RATE, built
 from support import simulate
 
+from fluxsync.studies._compare.forms import STRONGEST_FORMS, settings
+
 FMU, LIBRARY = FORMS
 EXAMPLE = str(Path(__file__).parents[2] / "examples" / "power_synchronization.py")
 LIMITERS = (None, "lbfc", "virtual-impedance")
@@ -53,6 +55,12 @@ def test_through_a_fault(law, limiter, form):
     assert abs(result["wpg1.v_a"][(result.time > 0.05) & (result.time < 0.068)]).max() < 0.9
     if limiter and law not in ("gfl", "hardened"):  # which limit their own current
         assert result["wpg1.limiting"].max() == 1
+
+
+@slow
+@pytest.mark.parametrize(("law", "form"), STRONGEST_FORMS.items())
+def test_the_rivals_with_their_options(law, form):
+    assert difference(law, "lbfc", LIBRARY, settings(law, form))[0] < ROUNDING
 
 
 @slow

@@ -18,6 +18,8 @@ import fluxsync
 from fluxsync import InputError
 from fluxsync._cli import main
 from fluxsync._errors import Note
+from fluxsync._export.controller import controller_of
+from fluxsync._export.variables import Variables
 from fluxsync.control import Shape
 
 FMU, LIBRARY = FORMS
@@ -100,6 +102,7 @@ def started(path, **values):
     return controller
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_arrays_integers_ports_signals_and_events_are_exported(own, form):
     law = started(own[form], taps_1=1.0, mode=2, control_frequency=3, double_re=2)
@@ -119,6 +122,7 @@ def test_arrays_integers_ports_signals_and_events_are_exported(own, form):
     assert law.sample()["order_im"] == 0.125
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(
     ("values", "message"),
@@ -149,6 +153,7 @@ def test_loaded_back_it_has_its_ports_signals_and_events(own, form):
     np.testing.assert_allclose(run(own[form]), run(source), rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(own):
     assert validate_fmu(str(own[FMU])) == []
     described = f"A{TEXT[1:]} (taps[2])"
@@ -261,6 +266,15 @@ def test_bad_input_is_refused_before_anything_is_written(tmp_path, monkeypatch, 
     with pytest.raises(InputError, match=message):
         fluxsync.build_controller(**{"law": "nfscm", "sample_hz": RATE, **arguments})
     assert not list(tmp_path.iterdir())
+
+
+def test_a_key_sets_the_laws_parameter_and_the_exports_own_of_that_name(tmp_path):
+    file = tmp_path / "law.py"
+    parameters = "class Parameters:\n    x_filter: float = 0.2\n    sample_hz: float = 1.0\n"
+    file.write_text(f"{parameters}def step(unit, p, x, dx):\n    unit.e = unit.v\n")
+    controller = controller_of(file, None, RATE, {"x_filter": 0.1, "sample_hz": 5})
+    values = {each.name: each.start for each in Variables(controller).parameters}
+    assert (values["x_filter"], values["control_x_filter"], values["sample_hz"]) == (0.1, 0.1, 5)
 
 
 def test_an_existing_file_is_kept(tmp_path):

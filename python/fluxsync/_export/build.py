@@ -57,7 +57,9 @@ def build_controller(
     if not isinstance(overrides, Mapping | None):
         raise InputError(f"overrides must be a dictionary of parameters, not {overrides!r}.")
     given = {str(key).strip().casefold(): v for key, v in dotted(plain(overrides or {})).items()}
-    limiter, sample_hz = given.pop("limiter", limiter), given.pop("sample_hz", sample_hz)
+    limiter = given.pop("limiter", limiter)
+    if sample_hz is None:  # otherwise the key can only mean a law's parameter of that name
+        sample_hz = given.pop("sample_hz", None)
     controller = controller_of(law, limiter, sample_hz, given)
     default = Path("fmus", f"{controller.chain[0].block.name}-controller.fmu")
     files = output_files(default if out is None else out, platform)

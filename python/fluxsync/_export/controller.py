@@ -78,7 +78,8 @@ def controller_of(
     rate = _rate(blocks, sample_hz)
     own = {key: value for key, value in given.items() if key in targets(blocks)}
     values = block_values(blocks, own, WHERE)
-    rest = {key: value for key, value in given.items() if key not in own}
+    # A law's own x_filter, say, describes the same filter as that of the terminals.
+    rest = {k: value for k, value in given.items() if k not in own or k in _TERMINALS.parameters}
     values |= _terminal_values(kind, rest, blocks)
     system = ControlSystem([Device(_DEVICE, kind, (_TERMINALS, *blocks), values)], spare=0)
     controller = Controller(rate, system)
