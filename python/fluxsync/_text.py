@@ -176,7 +176,7 @@ def _fold_keys(value: Any, file: str, where: str) -> Any:
     if isinstance(value, list):
         return [_fold_keys(item, file, f"{where}[{n}]") for n, item in enumerate(value, 1)]
     if isinstance(value, str) and re.search(
-        r"[\b\t\n\f\r].*\.(?i:toml|m|mat|rawx?|dyr|py)\Z", value[-300:]
+        r"[\b\t\n\f\r].*\.(?i:toml|m|mat|rawx?|dyr|py|so|dll|fmu)\Z", value[-300:]
     ):
         # "cases\new.raw" is valid TOML, but holds a line feed where the writer meant a folder.
         raise InputError(f"{file}{where}: {value!r} holds an escape. {_TOML_HINTS[1][1]}")
