@@ -6,6 +6,7 @@ with whatever Python offers. So if Numba cannot compile it whole, that part is t
 
 import ast
 import inspect
+import sys
 import types
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -17,6 +18,7 @@ from fluxsync._native.objects import Code
 from fluxsync.control._blocks import Block
 
 _WRITING = {"setattr", "exec", "eval"}
+_LIBRARIES = {*sys.stdlib_module_names, "numpy"}  # whose functions know nothing of records
 
 
 def handler_function(block: Block, state: str, layouts: Sequence[Layout], advice: str) -> Code:
@@ -84,7 +86,9 @@ def _is_idle(node: ast.stmt, read: set[str]) -> bool:
         is_empty = ast.unparse(node).startswith("print(")
     else:
         is_empty = isinstance(node, ast.Assign | ast.AnnAssign | ast.AugAssign | ast.Pass)
-    names = (each for each in ast.walk(node) if isinstance(each, ast.Name))
+    loops = (each.target for each in ast.walk(node) if isinstance(each, ast.comprehension))
+    private = {name for target in loops for name in ast.walk(target)}
+    names = (n for n in ast.walk(node) if isinstance(n, ast.Name) and n not in private)
     return is_empty and read.isdisjoint(n.id for n in names if isinstance(n.ctx, ast.Store))
 
 
@@ -98,6 +102,8 @@ def _writes(tree: ast.AST, function: types.FunctionType, seen: tuple[Any, ...] =
         callee = _named(node, function)
         callee = getattr(callee, "py_func", callee)
         if isinstance(callee, types.FunctionType) and callee not in seen:
+            if (callee.__module__ or "").partition(".")[0] in _LIBRARIES:
+                continue
             inner = _definition(callee)
             if inner is None or _writes(inner, callee, (*seen, callee)):
                 return True
