@@ -6,7 +6,7 @@ COMMA := ,
 CC_EXTRA := $(if $(shell command -v cc || command -v gcc || command -v clang),,$(COMMA)cc)
 OUT ?= results/energize-fault-$(shell date +%Y%m%d-%H%M%S)
 
-.PHONY: run test lint bench validation
+.PHONY: run test lint bench validation fmus
 
 run: $(VENV)/installed
 	$(BIN)/fluxsync run energize-fault --out "$(OUT)"
@@ -26,6 +26,15 @@ bench: $(VENV)/installed
 # CLONES is a folder for the public repositories, and ANDES a Python that has ANDES.
 validation: $(VENV)/installed
 	$(BIN)/python -m validation $(if $(CLONES),--clones "$(CLONES)" --clone) $(if $(ANDES),--andes "$(ANDES)")
+
+# PLATFORM=linux64,win64 adds binaries for Windows, and installs ziglang for them.
+EXPORT = --overwrite $(if $(PLATFORM),--platform "$(PLATFORM)")
+fmus: $(VENV)/installed
+	$(if $(PLATFORM),$(BIN)/python -m pip install --quiet ziglang)
+	$(BIN)/fluxsync build two-area --out fmus/two-area.fmu $(EXPORT)
+	$(BIN)/fluxsync build two-area --unit wpg1 --out fmus/wpg.fmu $(EXPORT)
+	$(BIN)/fluxsync build load-step --closed-loop --out fmus/closed-loop.fmu $(EXPORT)
+	$(BIN)/fluxsync build-controller nfscm --sample-hz 6120 --out fmus/nfscm.fmu $(EXPORT)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -8,9 +8,10 @@ from importlib.metadata import PackageNotFoundError, version
 from fluxsync import _cache
 from fluxsync._compilers import Status, describe, prove
 from fluxsync._compilers.choice import forget_failure
+from fluxsync._compilers.platforms import PLATFORMS, parse_platforms
 from fluxsync._compilers.programs import gist
 from fluxsync._errors import BuildError
-from fluxsync._paths import cache_dir, library_dir
+from fluxsync._paths import cache_dir, modelica_path
 
 _INDENT = 14
 
@@ -29,7 +30,8 @@ def doctor() -> str:
     rows += [(name, _version(name)) for name in ("numba", "fmpy")]
     rows += [(name, text) for name, (_, text) in verdicts.items()]
     rows.append(("auto takes", ready[0] if ready else "nothing: install one of the above"))
-    rows += [("library", str(library_dir())), ("cache", _cache_report())]
+    rows.append(("platforms", _platforms()))
+    rows += [("library", str(modelica_path())), ("cache", _cache_report())]
     return "\n".join(
         f"{name:<{_INDENT}}{textwrap.indent(text, ' ' * _INDENT).lstrip()}" for name, text in rows
     )
@@ -44,6 +46,17 @@ def _verdict(compiler: Status) -> tuple[bool, str]:
     except (BuildError, OSError) as error:
         return False, f"{compiler.version}\nA small build fails: {gist(str(error))}."
     return True, "\n".join([compiler.version, "It is ready: a small model builds.", *notes])
+
+
+def _platforms() -> str:
+    """Those for which an export can have a binary, and how to get the others."""
+    ready, hints = [], []
+    for name in PLATFORMS:
+        try:
+            ready += [each.name for each in parse_platforms(name)]
+        except BuildError as error:
+            hints.append(f"Not {name}: {error}")
+    return "\n".join([", ".join(ready) or "none", *hints])
 
 
 def _version(package: str) -> str:

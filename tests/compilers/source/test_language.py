@@ -147,3 +147,10 @@ def test_openmodelica_names_the_users_line_and_stays_the_choice(tmp_path):
     with pytest.raises(fluxsync.BuildError, match=r"M\.mo, line 4: Error: Variable gone not found"):
         build(tmp_path, "model M // A comment\n\n Real y = gone; end M;", "auto")
     assert fluxsync._compilers.choose("auto", portable=True).name == "openmodelica"
+
+
+@needs_omc
+def test_a_standard_library_that_openmodelica_lacks_is_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("OPENMODELICALIBRARY", str(tmp_path))
+    with pytest.raises(fluxsync.BuildError, match="Standard Library, which OpenModelica does not"):
+        build(tmp_path, "model M Real y = Modelica.Constants.pi; end M;", "auto")

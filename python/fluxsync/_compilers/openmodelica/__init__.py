@@ -91,7 +91,15 @@ def _adapters() -> Path:
 def _load_other_libraries(source: str, folder: Path) -> list[str]:
     """The commands that load the Modelica Standard Library and our adapters to it, if needed."""
     names = set(re.findall(r'"(?:[^"\\]|\\.)*"|\b(Modelica|FluxSyncMSL)\s*[.;]', source))
-    commands = ["loadModel(Modelica)"] if any(names) else []
+    if not any(names) or re.search(r"\bpackage Modelica\b(?!\s*[.;])", source):
+        return []
+    if not installation.has_standard_library():
+        raise BuildError(
+            "the model uses the Modelica Standard Library, which OpenModelica does not have here. "
+            "Install it with OMEdit or with omc's installPackage(Modelica), or set "
+            "OPENMODELICALIBRARY to the folder that holds it."
+        )
+    commands = ["loadModel(Modelica)"]
     if "FluxSyncMSL" in names:
         shutil.copytree(_adapters(), folder / "FluxSyncMSL", copy_function=shutil.copyfile)
         commands.append('loadFile("FluxSyncMSL/package.mo")')

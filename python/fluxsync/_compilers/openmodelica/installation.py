@@ -55,6 +55,21 @@ def missing() -> str:
     return f"OpenModelica needs {absent} on PATH to pack an FMU." if absent else ""
 
 
+def has_standard_library() -> bool:
+    """Whether omc will find the Modelica Standard Library, and so not try to download it."""
+    root, user = omc().parents[1], Path(os.environ.get("APPDATA") or Path.home())
+    usual = [
+        user / ".openmodelica/libraries",
+        root / "lib/omlibrary",
+        root / "share/omlibrary/cache",
+    ]
+    chosen = os.environ.get("OPENMODELICALIBRARY")
+    folders = map(Path, chosen.split(os.pathsep)) if chosen else usual
+    # The cache holds the archives from which omc installs it on first use.
+    patterns = ("Modelica", "Modelica *", "Modelica.mo", "*.zip")
+    return any(any(folder.glob(pattern)) for folder in folders for pattern in patterns)
+
+
 def omc() -> Path:
     """The compiler's program."""
     found = home()

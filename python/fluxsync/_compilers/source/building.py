@@ -35,7 +35,7 @@ def compile_file(
         try:
             build = _by_embedded(plan, platforms)
         except BuildError as error:
-            is_limit = "does not support" in str(error)
+            is_limit = bool(re.search("does not support|cannot translate", str(error)))
             raise BuildError(f"{error}{_way_out(platforms) * is_limit}") from None
     choice.last_used[compiler] = build.compiler
     for text in filter(None, [reason, *plan.notes]):
@@ -52,10 +52,10 @@ def _suits_embedded(plan: Plan) -> bool:
 
 def _way_out(platforms: Sequence[Platform]) -> str:
     if not openmodelica.available():
-        return f" OpenModelica takes all of Modelica. {openmodelica.hint()}"
+        return f" The other compiler takes more. {openmodelica.hint()}"
     if all(each.is_host for each in platforms):
-        return " Build it with --compiler openmodelica."
-    return " OpenModelica can build it, but only for the platform that it runs on."
+        return " Try --compiler openmodelica."
+    return " OpenModelica takes more, but builds only for the platform that it runs on."
 
 
 def _by_openmodelica(plan: Plan, platforms: Sequence[Platform], may_fall_back: bool) -> Build:

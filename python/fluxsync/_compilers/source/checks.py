@@ -72,8 +72,8 @@ class Checker:
             more = len(self._unlocated) - 1
             self.notes.append(
                 f"{self._unlocated[0]}{f' and {more} more' if more else ''}: an if-condition "
-                "raises no event of its own here, so it acts up to one step late, which is 10 us "
-                "in co-simulation. A when-clause is located exactly."
+                "raises no event unless it feeds a when-clause, as a fault's or breaker's input "
+                "does. Without one it acts up to a step late, which is 10 us in co-simulation."
             )
 
     def _reference(self, reference: Reference) -> None:

@@ -45,7 +45,7 @@ def _without_rumoca_terms(message: str) -> str:
     message = _RUMOCA_STAGE.sub("", message).partition("\nRelated failures")[0]
     if drawn := re.search(r"× (.*?)╭─(\[[^\]]*\])", message, re.DOTALL):  # noqa: RUF001
         message = " ".join([*drawn[1].replace("│", "").split(), drawn[2]])
-    return f"the embedded compiler does not support this: {message}" if is_limit else message
+    return f"the embedded compiler cannot translate this: {message}" if is_limit else message
 
 
 def _line(written: Written, line: int, column: int, is_joined: bool) -> int:

@@ -30,6 +30,8 @@ class Hierarchy:
 
     def __init__(self, path: Path) -> None:
         self.notes: list[str] = []
+        self._found: dict[tuple[Class, str, bool], Found | None] = {}
+        self._members: dict[tuple[Class, str], Element] = {}
         self._bases: dict[Class, list[Class]] = {}
         file = File(path, read_text(path, self.notes))
         self.top = Class("", None, Piece(file, 0, 0))
@@ -45,17 +47,25 @@ class Hierarchy:
         if not isinstance(parent, Class):
             parent = self._empty_packages(within, path.parent)
         self.classes = parser.classes(parent)
+        self._members.clear()  # the file may stand in for one that has been read
         for new in self.classes:
             parent.classes[new.name] = new
             new.folder = path.parent if is_package else None
 
     def find(self, reference: Reference) -> Found | None:
         """None for what is built in, unknown, or in a library that is not read here."""
-        name = reference.names[0]
-        for scope in [self.top] if reference.is_global else reference.scope.enclosing():
+        # The name of a base is looked up without what is inherited.
+        is_base = any(reference is base.type for base in reference.scope.bases)
+        key = self.top if reference.is_global else reference.scope, reference.names[0], is_base
+        if key not in self._found:
+            self._found[key] = self._find(*key)
+        return self._found[key]
+
+    def _find(self, start: Class, name: str, is_base: bool) -> Found | None:
+        for scope in start.enclosing():
             if scope.is_short:  # it opens no scope
                 continue
-            names_base = any(reference is base.type for base in scope.bases)
+            names_base = is_base and scope is start
             if element := self._own(scope, name) if names_base else self.member(scope, name):
                 return Found(element, scope, (*scope.path, name))
             for alias, path in scope.imports:
@@ -95,8 +105,12 @@ class Hierarchy:
 
     def member(self, owner: Class, name: str) -> Element | None:
         """An element of a class or of its bases."""
-        found = (self._own(each, name) for each in self.lineage(owner))
-        return next(filter(None, found), None)
+        if (owner, name) not in self._members:
+            found = (self._own(each, name) for each in self.lineage(owner))
+            if not (element := next(filter(None, found), None)):
+                return None
+            self._members[owner, name] = element
+        return self._members[owner, name]
 
     def names_in(self, owner: Class) -> list[str]:
         """Its elements, also those in files that have not been read."""
