@@ -30,7 +30,7 @@ def difference(law, limiter, form, tuning=None, unit=None, events=(FAULT,)):
                 "duration": 0.15,
                 "units": {"wpg1": {"model": "averaged"} | keys | (unit or {})},
                 "events": list(events),
-                "record": {"signals": [*SIGNALS, "wpg1.vdc", "wpg1.limiting", "wpg1.frequency"]},
+                "record": {"signals": [*SIGNALS, "wpg1.vdc", "wpg1.limiting", "bus2.v_a"]},
             }
         )
         for keys in (in_python, exported)
@@ -52,7 +52,7 @@ def difference(law, limiter, form, tuning=None, unit=None, events=(FAULT,)):
 def test_through_a_fault(law, limiter, form):
     largest, result = difference(law, limiter, form)
     assert largest < ROUNDING
-    assert abs(result["wpg1.v_a"][(result.time > 0.05) & (result.time < 0.068)]).max() < 0.9
+    assert abs(result["bus2.v_a"][(result.time > 0.05) & (result.time < 0.068)]).max() < 0.1
     if limiter and law not in ("gfl", "hardened"):  # which limit their own current
         assert result["wpg1.limiting"].max() == 1
 
