@@ -10,6 +10,8 @@ from fmpy.simulation import instantiate_fmu
 from support import simulate
 
 import fluxsync
+from fluxsync._engine.preparation import prepare
+from fluxsync.scenarios._load import load_scenario
 
 ROUNDING = 1e-7  # of a signal's size. The two order their sums differently, and only one fuses.
 
@@ -23,21 +25,20 @@ def event(kind, time, **keys):
     return {"kind": kind, "time": time, **keys}
 
 
-def shared_signals(own, outputs):
-    """The FMU's output for each signal of a run that has one."""
-    found = {}
-    for signal in own.signals:
-        plain = signal.replace(".", "_")
-        element = f"{plain[:-2]}[{'abc'.find(plain[-1]) + 1}]"
-        found.update((signal, name) for name in (element, plain) if name in outputs)
+def outputs_for(scenario, signals, outputs):
+    """The FMU's output for each signal: the plant's variable if that is one, or else its name."""
+    ready, found = prepare(load_scenario(scenario)), {}
+    for signal in signals:
+        tap, (device, *rest) = ready.signals.find(signal), signal.split(".")
+        stem = ready.plant.units[device].name if device in ready.plant.units else device
+        is_port = tap.variable in outputs and tap.scale == 1
+        found[signal] = tap.variable if is_port else "_".join([stem, *rest])
     return found
 
 
-def assert_same(own, theirs, least=20):
+def assert_same(scenario, own, theirs):
     """`theirs` is a result of fmpy. Between the run's samples, it must be on the straight line."""
-    pairs = shared_signals(own, theirs.dtype.names)
-    assert len(pairs) >= least
-    for signal, output in pairs.items():
+    for signal, output in outputs_for(scenario, own.signals, theirs.dtype.names).items():
         expected = np.interp(theirs["time"], own.time, own[signal])
         assert abs(theirs[output] - expected).max() <= ROUNDING * max(abs(expected).max(), 1), (
             signal
@@ -55,12 +56,12 @@ def logged(fmu, **options):
     return fmpy.simulate_fmu(fmu, debug_logging=True, logger=logger, **options), lines
 
 
-def repeats_the_run(scenario, folder, least=20):
+def repeats_the_run(scenario, folder):
     """Assert that the FMU gives the run's samples. Return the run, and the FMU's log."""
     own = simulate(scenario)
     theirs, lines = logged(exported(scenario, folder), output_interval=own.time[1])
-    assert theirs["time"][-1] == own.time[-1] or np.isclose(theirs["time"][-1], own.time[-1])
-    assert_same(own, theirs, least)
+    assert np.isclose(theirs["time"][-1], own.time[-1])
+    assert_same(scenario, own, theirs)
     return own, "\n".join(text for _, text in lines)
 
 

@@ -11,6 +11,7 @@ from lines.radial import overhead, radial
 from support import simulate, two_area
 
 import fluxsync
+from fluxsync.io import load_case
 from fluxsync.scenarios import builtin_scenarios
 
 pytestmark = pytest.mark.slow
@@ -28,7 +29,7 @@ def block_file(folder, text):
 @pytest.mark.parametrize("name", builtin_scenarios())
 def test_a_built_in_scenario(name, tmp_path):
     own = simulate(name, overrides={"record.interval": 2e-3})
-    assert_same(own, fmpy.simulate_fmu(exported(name, tmp_path), output_interval=2e-3))
+    assert_same(name, own, fmpy.simulate_fmu(exported(name, tmp_path), output_interval=2e-3))
 
 
 def test_wave_lines_arresters_line_faults_and_single_poles(tmp_path):
@@ -57,7 +58,7 @@ def test_machines_with_standard_controls_and_loads(tmp_path):
         "dynamics": str(EXAMPLES / "valley.dyr"),
         "duration": 0.4,
     }
-    bus = fluxsync.load_case(scenario["case"]).loads[0].bus
+    bus = load_case(scenario["case"]).loads[0].bus
     scenario["events"] = [
         event("load", 0.05, bus=bus, mw=30, mvar=5),
         event("load", 0.1, bus=bus, mw=-40, ramp=0.1),

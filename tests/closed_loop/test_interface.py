@@ -67,7 +67,7 @@ def test_it_is_valid_and_needs_no_inputs(fmu):
 @pytest.mark.parametrize("interval", [STEP, 1e-3, 3.7e-4, 0.4 * STEP, END])
 def test_any_communication_step_gives_the_runs_waveform(fmu, own, interval):
     stop = 0.15 if interval < STEP else END
-    assert_same(own, fmpy.simulate_fmu(fmu, output_interval=interval, stop_time=stop))
+    assert_same(SCENARIO, own, fmpy.simulate_fmu(fmu, output_interval=interval, stop_time=stop))
 
 
 def test_varying_steps_leave_the_trajectory_the_same_to_the_bit(folder):
