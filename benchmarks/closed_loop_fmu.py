@@ -17,6 +17,8 @@ import numpy as np
 from fmpy.simulation import instantiate_fmu
 
 import fluxsync
+from fluxsync._assembly.assemble import assemble
+from fluxsync.scenarios._load import load_scenario
 from fluxsync.scenarios._overrides import parse_assignments
 
 INTERVAL = 1e-3  # s, between the samples that are compared
@@ -28,9 +30,10 @@ def cpu_time(work):
     return time.process_time() - began
 
 
-def output_of(signal, outputs):
+def output_of(signal, units, outputs):
     """The FMU's name for a signal, if it has one."""
-    plain = signal.replace(".", "_")
+    device, *rest = signal.split(".")
+    plain = "_".join([units[device].name if device in units else device, *rest])
     element = f"{plain[:-2]}[{'abc'.find(plain[-1]) + 1}]"
     return next((name for name in (plain, element) if name in outputs), None)
 
@@ -40,7 +43,8 @@ def differences(scenario, overrides, fmu):
     overrides = overrides | {"record.interval": INTERVAL}
     own = fluxsync.run(scenario, overrides=overrides, compiler="embedded")
     theirs = fmpy.simulate_fmu(fmu, output_interval=INTERVAL)
-    pairs = {name: output_of(name, theirs.dtype.names) for name in own.signals}
+    units = assemble(load_scenario(scenario, overrides)).units  # the plant numbers them anew
+    pairs = {name: output_of(name, units, theirs.dtype.names) for name in own.signals}
     return {
         name: abs(own[name] - theirs[output]).max() / (abs(own[name]).max() or 1)
         for name, output in pairs.items()
