@@ -25,6 +25,8 @@ from fluxsync.scenarios import Overrides, ScenarioSource
 from fluxsync.scenarios._load import load_scenario
 from fluxsync.scenarios._setup import Setup
 
+_INNER_STEP = 1e-5  # s, of an FMU's own solver; a shorter edge would give it a wrong duty
+
 
 def build(
     case: CaseSource | ScenarioSource,
@@ -130,6 +132,8 @@ def standalone_text(setup: Setup, plant: Plant, compiler: str, unit: str | None 
     instance, _ = plant_source.compiled(plant, compiler)
     Engine(averaged, plant, instance, foreign=False)
     for component in plant.units.values():
+        if isinstance(edge := component.start.get("rectifier_tail"), float):
+            component.start["rectifier_tail"] = max(edge, _INNER_STEP)
         for name, port in component.ports.items():
             if port.is_input:
                 shape = (0.0,) * port.size or 0.0

@@ -18,13 +18,15 @@ def component(
     generator, kind, terminal = unit.generator, unit.kind, point.terminals[unit.name]
     voltage, settings = point.voltage[terminal.bus], unit.plant_settings
     joint = abs(voltage), terminal.power, terminal.step_up
-    own = kind.values(Site(case, generator, unit.keys, settings, *joint, layout.earlier, step))
+    given = unit.plant_values
+    site = Site(case, generator, unit.keys, settings, *joint, layout.earlier, step, given)
+    own = kind.values(site)
     design: dict[str, Value] = {**kind.sized(generator.mva), **own.design}
     closed = float(generator.in_service)
     start = polar("v0", voltage)
     start |= {"p0": terminal.power.real, "q0": terminal.power.imag, "closed0": closed}
     start |= {"base_mva": case.base_mva, "mva": generator.mva}
-    start |= {kind.initial.get(key, key): value for key, value in unit.plant_values.items()}
+    start |= {kind.initial.get(key, key): value for key, value in given.items()}
     design |= {name: settings[key] for key, name in kind.initial.items() if name not in start}
     inputs = {"breaker": closed, **{key: settings[key] for key in kind.initial}, **own.inputs}
     name = f"{generator.kind.replace('-', '_')}{'_' * generator.kind[-1].isdigit()}{number}"

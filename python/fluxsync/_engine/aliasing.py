@@ -1,10 +1,12 @@
 """A note for a record whose samples are too far apart for what the signals hold."""
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
+from fluxsync.grid._messages import listed
 from fluxsync.results._ripple import FILTER_DESIGN, folded, lines_of
 from fluxsync.scenarios._load import plain
 from fluxsync.scenarios._setup import Setup
@@ -12,6 +14,8 @@ from fluxsync.scenarios._units import UnitSetup
 
 _NOTICEABLE = 2e-3  # pu of rated current, in one line of the spectrum
 _HARMONICS = 50  # as far as power quality is measured
+_CHOPPED = ("boost_current", "boost_gate", "p_boost", "rectifier_voltage")
+_SAMPLES_PER_PULSE = 20
 
 
 def parameters_of(unit: UnitSetup) -> dict[str, Any]:
@@ -60,4 +64,23 @@ def alias_notes(setup: Setup, every: int) -> list[str]:
     return [
         f"The record aliases: with samples {interval:g} s apart, {effect}. "
         f"For spectra and exports, set {advice} or less."
+    ]
+
+
+def rectifier_alias_notes(setup: Setup, every: int, recorded: Collection[str]) -> list[str]:
+    """A note if the record has signals that a boost converter chops, and misses its pulses."""
+    carriers = {
+        f"{unit.name}.{signal}": unit.plant_settings["boost_hz"]
+        for unit in setup.units
+        if unit.averaged_kind
+        for signal in _CHOPPED
+    }
+    interval = every * setup.step
+    lost = [n for n in recorded if carriers.get(n, 0) * interval * _SAMPLES_PER_PULSE > 1.001]
+    if not lost or every == 1:
+        return []
+    samples = 1 / (interval * max(carriers[name] for name in lost))
+    return [
+        f"The record has {samples:.2g} samples in a period of the boost converter, so even means "
+        f"of {listed('signal', lost)} may be wrong. Set record.interval = {setup.step:g}."
     ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fluxsync._assembly.assemble import assemble
 from fluxsync._assembly.model import Plant
 from fluxsync._engine.actions import Action, EventContext, plan
-from fluxsync._engine.aliasing import alias_notes
+from fluxsync._engine.aliasing import alias_notes, rectifier_alias_notes
 from fluxsync._engine.signals import SignalTable
 from fluxsync._engine.taps import Tap
 from fluxsync._errors import InputError, error_context
@@ -36,6 +36,7 @@ def prepare(setup: Setup) -> Preparation:
         recorded = signals.select(record.signals, record.defaults)
         every, notes = _sampling(setup, len(recorded))
     notes += alias_notes(setup, every) if recorded else []
+    notes += rectifier_alias_notes(setup, every, [tap.name for tap in recorded])
     return Preparation(
         plant,
         signals,

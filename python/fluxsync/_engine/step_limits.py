@@ -53,7 +53,8 @@ def step_notes(controls: ControlSystem, step: float, names: Collection[str] = ()
         if design not in known:
             known[design] = min(_found_limits(controls, controls.own[name], x_filter, step))
         continuous = [each for each in controls.own[name] if not each.block.period]
-        limit = min([known[design], *_declared_limits(controls, continuous, plant)])
+        own = [Limit(*device.kind.step_limit(plant))] if isinstance(device, UnitSetup) else []
+        limit = min([known[design], *own, *_declared_limits(controls, continuous, plant)])
         if limit.divides or limit.step * 1.001 < step:
             passed[limit].append(device)
     notes = [_note(step, limit, devices) for limit, devices in passed.items()]

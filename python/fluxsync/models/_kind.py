@@ -83,6 +83,7 @@ class Site:
     step_up: Branch | None  # the case's transformer, if that moves into the unit
     earlier: bool  # the plant is laid out as in release 0.1.0
     step: float  # of the run, s
+    given: Mapping[str, float]  # those of the settings that replace design values too
 
 
 @dataclass(frozen=True)
@@ -146,10 +147,14 @@ class Kind(DeviceKind):
     lead: complex = 1  # the direction of that voltage against the grid's, when the two are in step
     # The same kind with a class that has every optional part, for the units that need one of them.
     detailed: "Kind | None" = None
+    # The detailed kind with a rectifier that switches, for the units that choose that.
+    switched_rectifier: "Kind | None" = None
+    # From the settings, the longest step that suits the plant itself, and why.
+    step_limit: Callable[[Mapping[str, float]], tuple[float, str]] = lambda plant: (math.inf, "")
 
     @property
     def fullest(self) -> "Kind":
-        """The variant that has every key, signal and slot."""
+        """The variant that has every slot, and all keys and signals but a switched rectifier's."""
         return self.detailed or self
 
     @cached_property

@@ -62,6 +62,12 @@ def _kind(name: str, kind: DeviceKind) -> Iterator[str]:
         more += [slot.scope for slot in kind.slots if slot not in plain.slots]
         more += [signal.name for signal in kind.signals if signal not in plain.signals]
         yield f"Only its detailed class, `FluxSync.{kind.model}`, has {_names(more)}."
+        if switched := plain.switched_rectifier:
+            more = [key for key in switched.settings if key not in kind.settings]
+            more += [signal.name for signal in switched.signals if signal not in kind.signals]
+            kind = switched
+            yield f'`rectifier = "switched"` gives `FluxSync.{kind.model}`, which adds'
+            yield f"{_names(more)}."
     slots = ([f"`{slot.scope}`", f"`{slot.default}`", _options(slot, kind)] for slot in kind.slots)
     yield from _table(["Scope, in running order", "Default", "Choices"], slots)
     if isinstance(kind, Kind):

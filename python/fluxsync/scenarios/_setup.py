@@ -164,6 +164,11 @@ def _step(scenario: Scenario, devices: Sequence[Device], case: Case, notes: list
     has_waves = any(branch.model == "wave" for branch in case.branches)
     unswitched = WAVE_STEP if has_waves else AVERAGED_STEP
     usual = SWITCHED_STEP if carriers else unswitched
+    limits = (d.kind.step_limit(d.plant_settings)[0] for d in devices if isinstance(d, UnitSetup))
+    if (longest := min(limits, default=math.inf) * 1.001) < usual:
+        usual, without = fitting_step((), longest), usual
+        if not scenario.step:
+            notes.append(f"The step is {usual:g} s, not {without:g} s, for the switched rectifier.")
     step = scenario.step or fitting_step(devices, usual)
     if not scenario.step and step != usual:
         notes.append(f"The step is {step:g} s, not {usual:g} s, to suit the sample rates.")

@@ -48,9 +48,10 @@ def giving_way(kind: Kind, attached: frozenset[str]) -> Kind:
     if not any(slot.scope in attached for slot in kind.fullest.slots):
         return kind
     slots = tuple(slot for slot in kind.slots if slot.scope not in attached)
-    return replace(
-        kind, slots=slots, detailed=kind.detailed and giving_way(kind.detailed, attached)
+    detailed, switched = (
+        each and giving_way(each, attached) for each in (kind.detailed, kind.switched_rectifier)
     )
+    return replace(kind, slots=slots, detailed=detailed, switched_rectifier=switched)
 
 
 @functools.cache

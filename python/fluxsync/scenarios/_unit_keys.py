@@ -12,6 +12,7 @@ HOLD_MVAR = "hold_mvar"
 NEWER_KEYS = frozenset({"field_max", "field_cut_out"})
 NEWER_KEYS |= {"overspeed_at", "overspeed_vdc", "overspeed_kp", "overspeed_droop"}
 NEWER_KEYS |= {"field_series_pi", "pitch_cascade"}
+NEWER_KEYS |= {"boost_hz", "generator_hz", "p_in_lag"}
 # A law or limiter with a parameter of one of these names keeps the key to itself.
 NEWER_KEYS |= {"sample_hz", "sample_delay"}
 

@@ -23,6 +23,7 @@ from fluxsync.scenarios._detail import DETAILED, detailed_keys, needs_detail
 from fluxsync.scenarios._devices import Device
 from fluxsync.scenarios._kilo_keys import in_mega_units
 from fluxsync.scenarios._parameters import block_values, targets
+from fluxsync.scenarios._rectifier import RECTIFIER, SWITCHED, switched_keys, switched_kind
 from fluxsync.scenarios._sampling import in_place_of, sampling_keys, unsampled, with_timing
 from fluxsync.scenarios._schema import ALL_UNITS
 from fluxsync.scenarios._scopes import PERIOD, all_slots, chooses, dotted, layered
@@ -43,6 +44,7 @@ class UnitSetup(Device):
     case_settings: Mapping[str, Any]  # but for those of a block that the scenario replaces
     notes: Sequence[str]  # on its blocks
     sampling: Mapping[str, Any]  # the given keys that time its blocks
+    averaged_kind: Kind | None = None  # if its rectifier switches, the kind without that
 
     @property
     def inverter(self) -> InverterKeys | None:
@@ -64,6 +66,13 @@ class UnitSetup(Device):
         blocks = (in_place_of(smooth[b.scope], b) if b.scope in smooth else b for b in self.blocks)
         return replace(self, blocks=tuple(blocks))
 
+    def with_averaged_rectifier(self) -> "UnitSetup":
+        """The same unit, as if it had not chosen a switched rectifier."""
+        if (kind := self.averaged_kind) is None:
+            return self
+        values = {key: value for key, value in self.plant_values.items() if key in kind.settings}
+        return replace(self, kind=kind, plant_values=values, averaged_kind=None)
+
     def continuous(self) -> "UnitSetup":
         """The same unit without sampling, but for a library or an FMU, which knows no other way."""
         if any(block.hosted for block in self.blocks):
@@ -82,7 +91,7 @@ class UnitSetup(Device):
         return replace(self, blocks=tuple(b for b in self.blocks if b.scope != MVAR_ORDER.scope))
 
     def accepted_keys(self) -> Collection[str]:
-        return _accepted(self.kind, self.blocks)
+        return _accepted(self.kind, catalogue.kind_named(self.generator.kind), self.blocks)
 
     def control_keys(self) -> dict[str, Any]:
         """The keys that give another unit the same choices and values, from any folder."""
@@ -98,6 +107,7 @@ class UnitSetup(Device):
             ):
                 keys[key] = self.choices[key]
         keys |= self.sampling
+        keys |= {RECTIFIER: SWITCHED} if self.averaged_kind else {}
         for block in self.blocks:
             keys |= block.hosted.given if block.hosted else {}
         for key, value in self.control_values.items():
@@ -155,10 +165,12 @@ def set_up_unit(
     conditions = ["always", *["hold_mvar"] * holding, *["attached"] * bool(attached)]
     in_slots = slots.filled(kind, chosen, conditions, values, mentioned, folder, where)
     blocks = with_attached(in_slots, attached, values, where)
+    switched = switched_kind(kind, blocks, values, where)
     if needs_detail(kind, blocks, values, mentioned, where):
         kind = kind.fullest
         in_slots = slots.filled(kind, chosen, conditions, values, mentioned, folder, where)
         blocks = with_attached(in_slots, attached, values, where)
+    averaged_kind, kind = kind if switched else None, switched or kind
     sampling = sampling_keys(blocks, values)
     if kind.inverter:
         blocks, on_timing = with_timing(blocks, sampling, where)
@@ -177,6 +189,7 @@ def set_up_unit(
         case_settings=of_case,
         notes=notes,
         sampling=sampling,
+        averaged_kind=averaged_kind,
     )
     as_in_case = not {"kind", *choosing} & {*shared, *own}
     _check_spelling([*own, *(of_case if as_in_case else ())], setup, where)
@@ -228,8 +241,9 @@ def _check_spelling(keys: Sequence[str], unit: UnitSetup, where: str) -> None:
 @functools.cache
 def built_in_keys() -> frozenset[str]:
     """The keys that some built-in kind or block takes. On another unit they earn a note."""
-    settings = ({*kind.settings, *detailed_keys(kind)} for kind in catalogue.kinds().values())
-    own = frozenset({*InverterKeys.model_fields, *SamplingKeys.model_fields})
+    kinds = catalogue.kinds().values()
+    settings = ({*kind.settings, *detailed_keys(kind), *switched_keys(kind)} for kind in kinds)
+    own = frozenset({*InverterKeys.model_fields, *SamplingKeys.model_fields, RECTIFIER})
     return own.union(*settings, *map(slot_keys, all_slots()))
 
 
@@ -238,7 +252,8 @@ def _structure(table: type[Any], given: Mapping[str, Any], where: str) -> Any:
 
 
 @functools.cache
-def _accepted(kind: Kind, blocks: tuple[Block, ...]) -> Collection[str]:
+def _accepted(kind: Kind, plain: Kind, blocks: tuple[Block, ...]) -> Collection[str]:
+    """The keys of a unit whose `kind` is the `plain` one or a variant of it."""
     fixed = {slot.scope for slot in kind.slots if not can_sample(slot)}
     return dict.fromkeys(
         [
@@ -251,7 +266,8 @@ def _accepted(kind: Kind, blocks: tuple[Block, ...]) -> Collection[str]:
             *(f"{block.scope}.{PERIOD}" for block in blocks if block.scope not in fixed),
             *kind.settings,
             *detailed_keys(kind),
-            *[DETAILED] * (".Detailed" in kind.model),
+            *[DETAILED] * bool(plain.detailed),
+            *[RECTIFIER] * bool(plain.switched_rectifier),
         ]
     )
 

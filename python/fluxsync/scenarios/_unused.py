@@ -8,9 +8,11 @@ from typing import Any
 from fluxsync.control._arrays import whole_key
 from fluxsync.control._blocks import Block
 from fluxsync.grid._messages import listed
+from fluxsync.models._catalogue import kind_named
 from fluxsync.models._neutral import NEUTRAL_KEYS
 from fluxsync.scenarios._events import signals_set
 from fluxsync.scenarios._parameters import targets
+from fluxsync.scenarios._rectifier import AVERAGED, RECTIFIER, switched_keys
 from fluxsync.scenarios._schema import ALL_UNITS, SHARED_KEYS, SWAP, Scenario
 from fluxsync.scenarios._scopes import chooses
 from fluxsync.scenarios._slots import slot_keys
@@ -179,4 +181,6 @@ def _why_not_taken(key: str, unit: UnitSetup) -> str:
                 return f"has no block that reads {slot.feeds}"
             if choice := unit.choices.get(slot.alias or slot.scope):
                 return f'has {slot.alias or slot.scope} = "{choice}"'
+    if key in switched_keys(kind_named(unit.generator.kind)):
+        return f'has {RECTIFIER} = "{AVERAGED}"'
     return f"is a {unit.generator.kind}"

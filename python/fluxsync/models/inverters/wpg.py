@@ -5,6 +5,7 @@ from fluxsync.control import NonNegative, StartError, Unit, start_note
 from fluxsync.models import _units as units
 from fluxsync.models._kind import PlantSignal, Slot, Started
 from fluxsync.models.inverters import _inverter as inverter
+from fluxsync.models.inverters._switched_rectifier import with_switched_rectifier
 
 _UNKNOWN = 1e3  # pu; stands for a limit that is not known, and so is never reached
 
@@ -42,7 +43,7 @@ def _field_ceiling(plant: Started) -> float:
     return ceiling
 
 
-KIND = inverter.inverter_kind(
+_AVERAGED = inverter.inverter_kind(
     model="Units.WPG",
     slots=(
         Slot("exciter", "exciter", "constant-flux", feeds="field_voltage"),
@@ -69,3 +70,4 @@ KIND = inverter.inverter_kind(
     ordered=(("xl", "xd2"), ("xd2", "xd1"), ("xd1", "xd"), ("xq2", "xq")),
     intake=(2e-3, "wind"),  # up to there, the losses in its filter keep its generator loaded
 )
+KIND = with_switched_rectifier(_AVERAGED)

@@ -79,6 +79,11 @@ def _without_relays(device: _Device, label: str) -> _Device:
 
 
 def _smoothed(unit: UnitSetup, changes: dict[str, list[str]]) -> UnitSetup:
+    if unit.averaged_kind:
+        changes["{} is taken with the average-value rectifier and boost converter."].append(
+            unit.name
+        )
+        unit = unit.with_averaged_rectifier()
     if unit.inverter and unit.inverter.remanence is not None:
         changes["{} starts dead, and is taken as energized with its breaker open."].append(
             unit.name
