@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from fluxsync.studies import powerflow as powerflow
     from fluxsync.studies import reproduce as reproduce
     from fluxsync.studies import scan as scan
+    from fluxsync.studies import size_storage as size_storage
     from fluxsync.studies import sweep as sweep
 
     __version__: str
@@ -65,6 +66,7 @@ _HOMES = {
     "reproduce": "studies",
     "run": "_run",
     "scan": "studies",
+    "size_storage": "studies",
     "sweep": "studies",
 }
 

@@ -70,6 +70,7 @@ def test_its_source_as_a_users_file_gives_the_same_run(name, tmp_path, single):
 def test_that_covers_every_block_that_can_be_chosen():
     kinds = (getattr(kind, "fullest", kind) for kind in catalogue.device_kinds().values())
     fixed = {slot.default for kind in kinds for slot in kind.slots if slot.when != "chosen"}
+    fixed |= set(catalogue.block_names("secondary control"))  # the key `secondary` brings these
     assert BLOCKS.keys() - CHOICES.keys() == fixed | {"averaged-dead-time"}
 
 

@@ -19,6 +19,7 @@ from fluxsync._cli.progress import stages_shown
 from fluxsync._cli.reproduce import reproduce
 from fluxsync._cli.run import run
 from fluxsync._cli.scan import scan
+from fluxsync._cli.size_storage import size_storage
 from fluxsync._cli.sweep import sweep
 from fluxsync._errors import FluxSyncError, InputError
 from fluxsync._interrupts import interruptible
@@ -38,6 +39,7 @@ app.command()(powerflow)
 app.command()(reproduce)
 app.command()(sweep)
 app.command()(cct)
+app.command()(size_storage)
 app.command()(modes)
 app.command()(scan)
 app.command()(comply)

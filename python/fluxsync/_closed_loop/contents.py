@@ -75,6 +75,11 @@ def _of_unit(whole: Contents, name: str) -> Contents:
                 f"a block of {name} measures {variable.partition('[')[0]}, which lies beyond its "
                 "terminal. Export the whole scenario, or let the block measure at the unit."
             )
+    if any(message.receiver == name for message in whole.setup.messages):
+        raise InputError(
+            f"{name} takes part in secondary control, whose links lie beyond its terminal. Export "
+            f"the whole scenario, or set units.{name}.secondary = false."
+        )
     actions, notes = [], list(whole.notes)
     for event, action in zip(whole.setup.scenario.events, whole.actions, strict=True):
         if _happens_in(event, name, plant):
@@ -93,7 +98,7 @@ def _of_unit(whole: Contents, name: str) -> Contents:
 
     return replace(
         whole,
-        setup=replace(whole.setup, units=(unit,), network=()),
+        setup=replace(whole.setup, units=(unit,), network=(), messages=()),
         plant=plant,
         taps=own(whole.taps),
         recorded=own(whole.recorded),

@@ -15,6 +15,7 @@ from fluxsync._engine.block_events import BlockEvents
 from fluxsync._engine.command_phases import PHASES, CommandPhases
 from fluxsync._engine.compiled_loop import compiled_advance
 from fluxsync._engine.controls import ControlSystem
+from fluxsync._engine.exchange import Exchange
 from fluxsync._engine.fmu import PlantInstance
 from fluxsync._engine.hosts import Hosts
 from fluxsync._engine.stepping import Solver, link
@@ -57,6 +58,7 @@ class Engine:
         spare = len(fmu.variables) + len(PHASES) * len(setup.units)
         self.controls = ControlSystem(setup.devices, spare, reserve=len(shared))
         self.command_phases = CommandPhases(self.controls)
+        self._exchange = Exchange(self.controls, setup.messages)
         # The FMU's inputs that blocks write at every step, each with its device.
         self.driven = {
             s.wire.variable: s.device.name
@@ -86,7 +88,7 @@ class Engine:
 
     def compile(self, interpreted: bool) -> None:
         """Make the controllers callable from the loop. This comes before the first `advance`."""
-        last_rows = [*self._events.rows(), *self.command_phases.rows()]
+        last_rows = [*self._events.rows(), *self.command_phases.rows(), *self._exchange.rows()]
         self._loop = self.controls.for_loop(interpreted, last_rows)
 
     def read(self, *variables: str) -> list[float]:

@@ -17,12 +17,15 @@ class Bus:
         name: A label for people.
         kv: The nominal voltage between lines, kV RMS; 0 if it is not known.
         stored_voltage: The voltage of an earlier solution, complex pu. It is only a first guess.
+        area: The number of its control area, for secondary control; 0 if it is not known. It does
+            not count when cases are compared.
     """
 
     number: int
     name: str = ""
     kv: float = 0.0
     stored_voltage: complex | None = None
+    area: int = field(default=0, compare=False)
 
 
 @dataclass(frozen=True)

@@ -85,6 +85,13 @@ class Record:
             raise self.error(unknown(column, value, choices))
         return value
 
+    def group(self, column: str) -> int:
+        """The number of an area or the like. No run needs one, so anything else counts as 0."""
+        try:
+            return self.integer(column, 0)
+        except InputError:
+            return 0
+
     def mvar_per_mw(self, column: str) -> float:
         """Reactive over active power at a signed power factor, which is 1 when left out."""
         factor = self.number(column, 1.0)

@@ -53,6 +53,7 @@ class _Bus(Table):
     number: int
     name: str = ""
     kv: float = 0.0
+    area: int = 0
 
 
 class _Branch(Table):

@@ -136,7 +136,7 @@ def _block(name: str, block: Block) -> Iterator[str]:
         [
             f"`{key}`",
             f"`{block.flat[key]}`" if key in block.flat else "",
-            f"`{str(default).lower()}`" if isinstance(default, bool) else f"{default:.6g}",
+            _default(default),
             _range(getattr(block.parameters[key], "__metadata__", ())),
             comments[key],
         ]
@@ -174,6 +174,12 @@ def _range(bounds: Iterable[Any]) -> str:
 
 def _names(names: Iterable[str]) -> str:
     return ", ".join(f"`{name}`" for name in dict.fromkeys(names))
+
+
+def _default(value: float | tuple[float, ...]) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_default, value))}]"
+    return f"`{str(value).lower()}`" if isinstance(value, bool) else f"{value:.6g}"
 
 
 def _table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> list[str]:

@@ -8,6 +8,8 @@ from fluxsync.control._blocks import Block
 from fluxsync.grid._branches import BranchKey
 from fluxsync.models._kind import DeviceKind
 
+SECONDARY_ROLE = "secondary control"  # of the blocks that the key `secondary` brings
+
 
 @dataclass(frozen=True)
 class Device:
@@ -30,7 +32,8 @@ class Device:
     def attached(self) -> tuple[Block, ...]:
         """The blocks that `[blocks]` tables gave it."""
         slots = {slot.scope for slot in self.kind.slots}
-        return tuple(block for block in self.blocks if block.scope not in slots)
+        others = (block for block in self.blocks if block.scope not in slots)
+        return tuple(block for block in others if block.files or block.model.role != SECONDARY_ROLE)
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ def _as_label(value: Any) -> Any:
 
 
 Ends = Annotated[list[Whole], Field(min_length=2, max_length=2)]
+Link = Annotated[list[Word], Field(min_length=2, max_length=2)]
 
 
 def _some_phases(phases: str) -> str:
@@ -156,6 +157,13 @@ class Blocking(AtUnit):
     kind: Literal["block", "unblock"]
 
 
+class LinkChange(Timed):
+    """A link of secondary control, between two units or between a unit and "ties"."""
+
+    kind: Literal["lose_link", "restore_link"]
+    link: Link
+
+
 class PhaseJump(AtUnit):
     """A source's EMF jumps ahead by `degrees`."""
 
@@ -251,6 +259,7 @@ Event = Annotated[
     | Trip
     | Connect
     | Blocking
+    | LinkChange
     | PhaseJump
     | FrequencyRamp
     | VoltageSag

@@ -17,7 +17,7 @@ from fluxsync._text import excerpt
 from fluxsync.grid import Arrester, Case
 from fluxsync.io._python import case_label
 from fluxsync.io._toml import LineModel, UnknownModels, ZeroSequence
-from fluxsync.scenarios._events import Circuit, Ends, Event
+from fluxsync.scenarios._events import Circuit, Ends, Event, Link
 from fluxsync.scenarios._scopes import layered
 from fluxsync.scenarios._value_types import (
     Folded,
@@ -164,6 +164,41 @@ class Swap(Table):
         return self
 
 
+class Schedule(Table):
+    """The power that a tie is to carry from the first bus of `line` to the second."""
+
+    line: Ends
+    circuit: Circuit | None = None  # by default, all of them together
+    mw: Number
+
+
+def _bus_or_unit(value: Any) -> Any:
+    if type(value) not in (int, str):
+        raise ValueError(f"should be a bus's number or a unit's name, but is {value!r}.")
+    return folded(value)
+
+
+_Place = Annotated[Any, BeforeValidator(_bus_or_unit)]
+
+
+class Secondary(Table):
+    """What the units that take part in secondary control have in common."""
+
+    time: Positive | None = None
+    delay: NonNegative | None = None
+    averaging: NonNegative | None = None
+    bias: NonNegative | None = None
+    links: list[Link] | None = None
+    # Some buses or units of each. By default they are the case's, and "none" is an empty table.
+    areas: dict[Word, Annotated[list[_Place], *_SEVERAL]] | None = None
+    schedules: list[Schedule] = Field(default_factory=list)
+
+    @field_validator("areas", mode="before")
+    @classmethod
+    def _none_is_empty(cls, areas: Any) -> Any:
+        return {} if folded(areas) == "none" else areas
+
+
 class Scenario(Table):
     format: Whole = FORMAT
     case: CaseKey
@@ -184,6 +219,7 @@ class Scenario(Table):
     lines: dict[Word, LineTable] = Field(default_factory=dict)
     blocks: dict[Word, BlockTable] = Field(default_factory=dict)
     arresters: list[ArresterTable] = Field(default_factory=list)
+    secondary: Secondary | None = None
     record: Record = Field(default_factory=Record)
     events: list[Event] = Field(default_factory=list)
     sources: list[str] | None = None  # the code of the blocks that had no file, as results store it
@@ -196,6 +232,13 @@ class Scenario(Table):
     def case_record(self) -> dict[str, Any]:
         """What stored output must hold to say which grid was run, when no file says it."""
         return {"case": self.case.to_dict()} if isinstance(self.case, Case) else {}
+
+    @field_validator("secondary", mode="before")
+    @classmethod
+    def _is_no_switch(cls, table: Any) -> Any:
+        if isinstance(table, bool):
+            raise ValueError("this is a table. For all units, set units.all.secondary = true.")
+        return table
 
     @field_validator("format")
     @classmethod

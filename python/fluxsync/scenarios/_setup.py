@@ -17,9 +17,11 @@ from fluxsync.scenarios._events import AtUnit, Fault, signals_set
 from fluxsync.scenarios._layout import Demands, lay_out
 from fluxsync.scenarios._lines import with_line_models
 from fluxsync.scenarios._loads import changed_loads, unused_load_keys, with_later_loads
+from fluxsync.scenarios._messages import Message
 from fluxsync.scenarios._planning_defaults import with_planning_defaults
 from fluxsync.scenarios._sampling import fitting_step, sampling_notes
 from fluxsync.scenarios._schema import ALL_UNITS, Scenario
+from fluxsync.scenarios._secondary import secondary_control
 from fluxsync.scenarios._swap import Swapped, swapped
 from fluxsync.scenarios._units import UnitSetup, built_in_keys, set_up_unit
 from fluxsync.scenarios._unused import unused_settings
@@ -46,6 +48,7 @@ class Setup:
     demands: Demands = field(default_factory=Demands)
     swapped: frozenset[str] = frozenset()  # the names of the units that the key `swap` has changed
     small_signal: bool = False  # its plant is to be linearised, and so may hold no delay
+    messages: tuple[Message, ...] = ()  # between the blocks of different devices
 
     @property
     def devices(self) -> tuple[Device, ...]:
@@ -75,8 +78,10 @@ def set_up(scenario: Scenario, label: str, folder: Path, notes: list[str]) -> Se
         layout = lay_out(case, scenario.events, demands=needs)
         if faulted := faulted_filters(scenario.events, case, layout):
             units = _units(scenario, swap, folder, attached, faulted)
-        network = tuple(network_devices(attached, case, layout, notes))
         units = tuple(u if u.name in layout.step_ups else u.behind_added_step_up() for u in units)
+        secondary = secondary_control(scenario, units, layout, notes)
+        units, metered = secondary.units, layout.case if secondary.meters else case
+        network = tuple(network_devices([*attached, *secondary.meters], metered, layout, notes))
         step = _step(scenario, (*units, *network), case, notes)
         notes += sampling_notes((*units, *network), step, case.frequency)
     notes += [*swap.notes, *unused_settings(scenario, units, swap.keys)]
@@ -93,6 +98,7 @@ def set_up(scenario: Scenario, label: str, folder: Path, notes: list[str]) -> Se
         network=network,
         demands=needs,
         swapped=frozenset(swap.keys),
+        messages=secondary.messages,
     )
 
 

@@ -8,6 +8,7 @@ from fluxsync.scenarios._value_types import Number, Positive, Table, Word
 
 # This key is newer than release 0.1.0, so a law with a parameter of its name keeps the name.
 HOLD_MVAR = "hold_mvar"
+SECONDARY = "secondary"  # the same holds for this one
 # So are these. A law may have them as parameters too, and the key then sets both.
 NEWER_KEYS = frozenset({"field_max", "field_cut_out"})
 NEWER_KEYS |= {"overspeed_at", "overspeed_vdc", "overspeed_kp", "overspeed_droop"}

@@ -28,7 +28,7 @@ from fluxsync.scenarios._sampling import in_place_of, sampling_keys, unsampled, 
 from fluxsync.scenarios._schema import ALL_UNITS
 from fluxsync.scenarios._scopes import PERIOD, all_slots, chooses, dotted, layered
 from fluxsync.scenarios._slots import can_sample, choosing_keys, default_block, slot_keys
-from fluxsync.scenarios._unit_keys import HOLD_MVAR, InverterKeys, SamplingKeys, UnitKeys
+from fluxsync.scenarios._unit_keys import HOLD_MVAR, SECONDARY, InverterKeys, SamplingKeys, UnitKeys
 from fluxsync.scenarios._value_types import folded
 
 
@@ -44,6 +44,7 @@ class UnitSetup(Device):
     case_settings: Mapping[str, Any]  # but for those of a block that the scenario replaces
     notes: Sequence[str]  # on its blocks
     sampling: Mapping[str, Any]  # the given keys that time its blocks
+    secondary: Mapping[str, Any]  # and those of secondary control, which is set up later
     averaged_kind: Kind | None = None  # if its rectifier switches, the kind without that
 
     @property
@@ -91,7 +92,8 @@ class UnitSetup(Device):
         return replace(self, blocks=tuple(b for b in self.blocks if b.scope != MVAR_ORDER.scope))
 
     def accepted_keys(self) -> Collection[str]:
-        return _accepted(self.kind, catalogue.kind_named(self.generator.kind), self.blocks)
+        accepted = _accepted(self.kind, catalogue.kind_named(self.generator.kind), self.blocks)
+        return [*accepted, *self.secondary] if self.secondary else accepted
 
     def control_keys(self) -> dict[str, Any]:
         """The keys that give another unit the same choices and values, from any folder."""
@@ -110,7 +112,10 @@ class UnitSetup(Device):
         keys |= {RECTIFIER: SWITCHED} if self.averaged_kind else {}
         for block in self.blocks:
             keys |= block.hosted.given if block.hosted else {}
+        placed = {slot.scope for slot in self.kind.slots} | {b.scope for b in self.attached}
         for key, value in self.control_values.items():
+            if "." in key and key.partition(".")[0] not in placed:
+                continue  # secondary control, which stays with its grid
             if key in keys:  # `governor` cannot both choose a block and switch it off
                 keys |= {f"{b.scope}.{name}": value for b, name in targets(self.blocks)[key]}
             else:
@@ -189,11 +194,20 @@ def set_up_unit(
         case_settings=of_case,
         notes=notes,
         sampling=sampling,
+        secondary=_secondary_keys(blocks, values),
         averaged_kind=averaged_kind,
     )
     as_in_case = not {"kind", *choosing} & {*shared, *own}
     _check_spelling([*own, *(of_case if as_in_case else ())], setup, where)
     return setup
+
+
+def _secondary_keys(blocks: tuple[Block, ...], given: Mapping[str, Any]) -> dict[str, Any]:
+    """A law with a parameter of that name keeps the key, and an attached block its whole scope."""
+    if any(block.scope == SECONDARY for block in blocks):
+        return {}
+    keys = (key for key in given if key.partition(".")[0] == SECONDARY)
+    return {key: given[key] for key in keys if key not in targets(blocks)}
 
 
 def with_unit_keys(
@@ -264,6 +278,7 @@ def _accepted(kind: Kind, plain: Kind, blocks: tuple[Block, ...]) -> Collection[
             *(key for block in blocks if block.hosted for key in block.hosted.keys),
             *targets(tuple(default_block(slot) for slot in kind.slots if slot.when == "given")),
             *(f"{block.scope}.{PERIOD}" for block in blocks if block.scope not in fixed),
+            SECONDARY,
             *kind.settings,
             *detailed_keys(kind),
             *[DETAILED] * bool(plain.detailed),

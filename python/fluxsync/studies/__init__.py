@@ -26,6 +26,9 @@ if TYPE_CHECKING:
     from fluxsync.studies._reproduce.study import reproduce as reproduce
     from fluxsync.studies._scan.impedance import Scan as Scan
     from fluxsync.studies._scan.study import scan as scan
+    from fluxsync.studies._storage.sizes import FarmStorage as FarmStorage
+    from fluxsync.studies._storage.sizes import StorageSizes as StorageSizes
+    from fluxsync.studies._storage.study import size_storage as size_storage
     from fluxsync.studies._sweep.clearing import critical_clearing_time as critical_clearing_time
     from fluxsync.studies._sweep.clearing_time import ClearingRun as ClearingRun
     from fluxsync.studies._sweep.clearing_time import ClearingTime as ClearingTime
@@ -39,10 +42,12 @@ _HOMES = {
     "ClearingTime": "_sweep.clearing_time",
     "ComparisonRow": "_compare.row",
     "Compliance": "_comply.verdicts",
+    "FarmStorage": "_storage.sizes",
     "Mode": "_modes.mode",
     "Modes": "_modes.mode",
     "Region": "_modes.mode",
     "Scan": "_scan.impedance",
+    "StorageSizes": "_storage.sizes",
     "SweepRow": "_sweep.table",
     "Verdict": "_comply.verdicts",
     "compare": "_compare.study",
@@ -52,6 +57,7 @@ _HOMES = {
     "powerflow": "_powerflow",
     "reproduce": "_reproduce.study",
     "scan": "_scan.study",
+    "size_storage": "_storage.study",
     "sweep": "_sweep.study",
 }
 

@@ -6,7 +6,7 @@ time that it yields. Making one checks its event against the plant, before anyth
 
 from collections.abc import Iterator
 
-from fluxsync._engine.actions import buses, settings, sources, switching  # noqa: F401
+from fluxsync._engine.actions import buses, links, settings, sources, switching  # noqa: F401
 from fluxsync._engine.actions.event_context import Action, EventContext, action, in_vain
 from fluxsync._errors import error_context
 from fluxsync.scenarios import _events as events

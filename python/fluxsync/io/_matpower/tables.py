@@ -73,7 +73,7 @@ def _add_buses(grid: CaseBuilder, rows: list[Record], labels: Value) -> None:
     names = labels if isinstance(labels, list) else []
     for index, row in enumerate(rows):
         name = names[index].strip() if index < len(names) else ""
-        bus = Bus(row.integer("BUS_I"), name, row.number("BASE_KV"))
+        bus = Bus(row.integer("BUS_I"), name, row.number("BASE_KV"), area=row.group("BUS_AREA"))
         code = row.code("BUS_TYPE", (1, 2, 3, 4))
         grid.add_bus(row, bus, code, row.number("VM"), row.number("VA"))
         grid.loads.append(Load(bus.number, row.number("PD"), row.number("QD")))

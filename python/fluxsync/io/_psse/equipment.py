@@ -16,7 +16,9 @@ _LEAST_STEP_UP = 1e-6  # pu; less impedance than this is none
 def add_equipment(grid: CaseBuilder, sections: Sections) -> None:
     """Add the buses first, since all other records refer to them."""
     for row in sections["bus"]:
-        bus = Bus(row.integer("I"), row.text("NAME"), row.number("BASKV", 0.0))
+        bus = Bus(
+            row.integer("I"), row.text("NAME"), row.number("BASKV", 0.0), area=row.group("AREA")
+        )
         code = row.code("IDE", (1, 2, 3, 4), 1)
         grid.add_bus(row, bus, code, row.number("VM", 1.0), row.number("VA", 0.0))
         # Up to version 30, a bus record holds the bus's fixed shunt.

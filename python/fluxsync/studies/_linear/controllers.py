@@ -9,12 +9,14 @@ from fluxsync._assembly.model import Plant
 from fluxsync._engine import user_errors
 from fluxsync._engine.controls import ControlSystem
 from fluxsync._engine.engine import Engine
+from fluxsync._engine.exchange import link_slot
 from fluxsync._engine.fmu import PlantInstance
 from fluxsync._engine.sample_groups import SampleGroup, for_trials
 from fluxsync._engine.tiling import Placed
 from fluxsync._engine.trial_steps import BlockCopy, integer_notes
 from fluxsync._engine.wiring import Wire, shared_inputs, wires
 from fluxsync._errors import InputError
+from fluxsync.scenarios._messages import Message
 from fluxsync.scenarios._setup import Setup
 from fluxsync.studies._linear.differences import NUDGE, scales
 from fluxsync.studies._linear.sampling import sampled_blocks
@@ -39,7 +41,9 @@ class Controller:
         joined: list[Wire],
         step: float,
         groups: Sequence[SampleGroup],
+        messages: Sequence[Message] = (),
     ) -> None:
+        self.messages = messages  # those that it hears, with their links' weights in their gains
         self.name = placed[0].device.name
         self._copy = copy = BlockCopy(controls, for_trials(placed))
         self._blocks = [(each.block, copy.controls.records(each)) for each in copy.controls.placed]
@@ -146,8 +150,13 @@ def start(
         for shared in shared_inputs(device, component, fmu):
             if shared.is_guarded and shared.tap.accepts is not bool:  # such as a load's power
                 joined.append(shared.wire)
+        heard = [each for each in setup.messages if each.receiver == device.name]
+        heard = [m._replace(gain=m.gain * controls.memory[link_slot(controls, m)]) for m in heard]
+        sent = dict.fromkeys(each.field for each in setup.messages if each.sender == device.name)
+        joined += [Wire("", port, 1.0, False) for port in dict.fromkeys(m.port for m in heard)]
+        joined += [Wire("", field, 1.0, True) for field in sent]
         groups = [group for group in controls.samplers.groups if group.device is device]
         placed = controls.own[device.name]
-        controllers.append(Controller(controls, placed, joined, setup.step, groups))
+        controllers.append(Controller(controls, placed, joined, setup.step, groups, heard))
     notes = [*controls.notes.sentences(), *integer_notes(controls)]
     return controllers, sampled_blocks(controls, setup.step), notes

@@ -13,6 +13,7 @@ from fluxsync.control._start_notes import room_at_limits
 from fluxsync.scenarios._setup import Setup
 from fluxsync.studies._linear import controllers
 from fluxsync.studies._linear.differences import Slopes, dense_slopes, stacked
+from fluxsync.studies._linear.linked import LinkedPlant
 from fluxsync.studies._linear.open_loop import OpenLoop, declared_dependencies
 from fluxsync.studies._linear.plant_states import PlantStates
 from fluxsync.studies._linear.sampling import sampling_as_cause
@@ -51,16 +52,12 @@ class ClosedLoop:
         )
         self.controllers = list(zip(found, places, strict=True))
         self._declared = declared_dependencies(fmu)
-        self._plant = OpenLoop(
-            fmu,
-            self._declared,
-            [wire for each in found for wire in each.commanded],
-            [wire for each in found for wire in each.measured],
-        )
+        self._plant = LinkedPlant(fmu, self._declared, found)
         commands = self._plant.first_commands
         _, changed = self._plant.evaluate(0.0, x, 1.01 * commands + 0.01)
         _, readings = self._plant.evaluate(0.0, x, commands)
         # A reading may depend on a command at once, as an open machine's voltage on its field.
+        # Every message does.
         self._passes = 1 if np.array_equal(readings, changed) else 2
         with sampling_as_cause(self.sampled):
             for controller, place in self.controllers:

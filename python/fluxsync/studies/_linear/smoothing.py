@@ -10,12 +10,14 @@ from fluxsync._errors import InputError
 from fluxsync.control._blocks import Block
 from fluxsync.grid._messages import listed
 from fluxsync.scenarios._devices import Device
+from fluxsync.scenarios._secondary import DELAY_SCOPE
 from fluxsync.scenarios._setup import Setup
 from fluxsync.scenarios._units import UnitSetup
-from fluxsync.studies._linear import delay, filters
+from fluxsync.studies._linear import delay, filters, link_delay
 from fluxsync.studies._linear.stand_ins import SWITCHES
 
 _DELAY = Block.of(delay, "delay")
+_LINK_DELAY = Block.of(link_delay, DELAY_SCOPE)
 _Device = TypeVar("_Device", bound=Device)
 
 
@@ -92,6 +94,11 @@ def _smoothed(unit: UnitSetup, changes: dict[str, list[str]]) -> UnitSetup:
     if (driver := unit.block("gate_driver")) and driver not in unit.attached:
         changes["{} is taken without its dead time."].append(unit.name)
         unit = replace(unit, blocks=tuple(block for block in unit.blocks if block is not driver))
+    if (links := unit.block(DELAY_SCOPE)) and links not in unit.attached:
+        reach = f"{delay.ACCURATE_TO / (math.tau * unit.value(links, 'delay')):.2g} Hz"
+        words = f"The delay on the links of {{}} is a Padé approximant, which holds up to {reach}."
+        changes[words].append(unit.name)
+        unit = replace(unit, blocks=tuple(_LINK_DELAY if b is links else b for b in unit.blocks))
     if (errors := unit.block("sensor_errors")) is None:
         return unit
     if left := [key for key in ("v_offset", "i_offset", "noise") if unit.value(errors, key)]:

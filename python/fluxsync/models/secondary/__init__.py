@@ -1,0 +1,1 @@
+"""Secondary control: its controller, and what measures and communicates for it."""
