@@ -34,10 +34,11 @@ CASES = {
     "Secondary control": ON,
     "Delay of 0.5 s": DELAYED,
     "Delay, link WPG3-WPG4 lost": losing("wpg3", "wpg4"),
+    "The same, ki_field = 2": losing("wpg3", "wpg4") | {"units.all.ki_field": 2},
     "Delay, link WPG4-ties lost": losing("wpg4", "ties"),
     "Delay, WPG3 takes no part": DELAYED | {"units.wpg3.secondary": False},
 }
-DRAWN = ("Primary control alone", "Delay of 0.5 s", "Delay, link WPG3-WPG4 lost")
+DRAWN = [list(CASES)[number] for number in (0, 2, 3, 4)]
 
 
 def run(overrides: dict[str, object]) -> Result:
@@ -69,11 +70,12 @@ def row(result: Result) -> list[object]:
     met = [abs(value) < limit for value, limit in zip([*worst, unequal], LIMITS, strict=True)]
     figures = map(Fixed, worst, (2, 3, 1))
     verdicts = ("yes" if each else "no" for each in (all(met[:3]), met[3]))
-    return [*figures, ", ".join(f"{mw:z.0f}" for mw in powers), *verdicts]
+    swing = Fixed(np.ptp(result["wpg3.p"][last]) / 2, 1)
+    return [*figures, ", ".join(f"{mw:z.0f}" for mw in powers), *verdicts, swing]
 
 
 def draw(results: dict[str, Result], path: Path) -> None:
-    figure = Figure(figsize=(11, 7.5), dpi=90, layout="constrained")
+    figure = Figure(figsize=(12.5, 7.5), dpi=90, layout="constrained")
     panels = figure.subplots(4, len(DRAWN), sharex=True, sharey="row")
     labels = ("Frequency (mHz)", "DC voltage (%)", "Tie, 7 to 8 (MW)", "Power (MW)")
     for column, title in zip(panels.T, DRAWN, strict=True):
@@ -96,7 +98,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path("secondary-control.png"))
     out = parser.parse_args().out
     results = {title: run(overrides) for title, overrides in CASES.items()}
-    head = ["Case", "mHz", "DC, %", "Tie, MW", "WPG1 to WPG4, MW", "Back", "Shared"]
+    head = ["Case", "mHz", "DC, %", "Tie, MW", "WPG1 to WPG4, MW", "Back", "Shared", "Swing, MW"]
     print("\n".join(markdown_table([head, *([t, *row(each)] for t, each in results.items())])))
     draw(results, out)
 
