@@ -110,6 +110,18 @@ def light_load(axes: dict[str, Axes]) -> Iterator[Row]:
     yield row("No load: MW into the link", runs, lambda r: FARM * r["wpg1.p_in"].mean(), ".1f")
 
 
+def trip(_: dict[str, Axes]) -> Iterator[Row]:
+    def run(rectifier: str) -> fluxsync.Result:
+        unit = {"rectifier": rectifier, "mw": 700 / FARM, "storage_mw": 0, "model": "averaged"}
+        scenario = {"case": "single-converter", "duration": 10.1, "units": {"wpg1": unit}}
+        events = [{"kind": "trip", "time": 0.1, "unit": "wpg1"}]
+        return fluxsync.run(scenario | {"events": events}, compiler="embedded")
+
+    runs = {model: run(model) for model in MODELS}
+    label = "Trip at 700 MW without storage: DC voltage 10 s later, V"
+    yield row(label, runs, lambda r: r["wpg1.vdc"][-1], ".0f")
+
+
 def paper(scenario: str) -> tuple[Runs, dict[str, float]]:
     """One of the paper's scenarios with each rectifier on all four farms, and their CPU times."""
     signals = [f"wpg?.{name}" for name in (*SHARED, "frequency")] + ["wpg1.il_?"]
@@ -181,7 +193,7 @@ def main() -> None:
             ["speeds", "fault_v", "fault_p"],
         ]
     )
-    parts = (full_load, light_load, load_step, fault)
+    parts = (full_load, light_load, trip, load_step, fault)
     rows = [("", *MODELS.values()), *(each for part in parts for each in part(axes))]
     print("\n".join(markdown_table(rows, escape=False)))
     if len(sys.argv) > 1:

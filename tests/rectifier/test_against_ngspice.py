@@ -41,7 +41,8 @@ def missed(reason):
     return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
 
 
-SALIENT = pytest.param("salient", marks=missed("both axes commutate through their mean reactance"))
+MEAN_REACTANCE = missed("both axes commutate through their mean reactance")
+SALIENT = pytest.param("salient", marks=[MEAN_REACTANCE, pytest.mark.slow])
 
 
 @pytest.mark.parametrize("case", [*list(CASES)[:4], SALIENT])
@@ -52,6 +53,7 @@ def test_the_currents_and_the_torque_agree(case):
         check(name, relative_rms(*signals[name]), TOLERANCE)
 
 
+@pytest.mark.slow
 @missed("each jump of the voltage is spread over two steps")
 @pytest.mark.parametrize("case", CASES)
 def test_the_waveform_of_the_voltage_agrees(case):

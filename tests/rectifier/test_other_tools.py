@@ -61,3 +61,16 @@ def test_a_closed_loop_export_repeats_the_run(tmp_path):
     found = fmpy.simulate_fmu(str(out), stop_time=0.05, output_interval=1e-3, output=["wpg1_p_in"])
     run = simulate(single(0.05))
     check("p_in", found["wpg1_p_in"] - np.interp(found["time"], run.time, run["wpg1.p_in"]), 1e-6)
+
+
+def test_an_export_runs_at_another_load_and_asks_for_the_key(tmp_path):
+    overrides = {"units.wpg1.rectifier": "switched"}
+    out = tmp_path / "plant.fmu"
+    fluxsync.build("single-converter", out, overrides=overrides, compiler="embedded")
+    check(
+        "p_in",
+        simulate(single(0.05), fmu=out)["wpg1.p_in"] - simulate(single(0.05))["wpg1.p_in"],
+        1e-6,
+    )
+    unaware = simulate({"case": "single-converter", "duration": 0.01}, fmu=out)
+    assert any("FMU has a switched rectifier" in note for note in unaware.metadata["notes"])

@@ -126,6 +126,7 @@ def test_the_shaft_gives_what_the_link_and_the_stator_take():
     assert shaft - copper == pytest.approx(result["wpg1.p_in"].mean() / 100, abs=5e-4)
 
 
+@pytest.mark.slow
 def test_modes_and_scan_take_the_average_value_model():
     note = "wpg1 is taken with the average-value rectifier and boost converter."
     switched, plain = single(boost_hz=2500), single(signals=[], rectifier="averaged")

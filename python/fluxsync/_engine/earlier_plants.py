@@ -25,6 +25,7 @@ _NOTE = (
 def fitted_to(fmu: PlantInstance, setup: Setup, ready: Preparation) -> tuple[Setup, Preparation]:
     """The scenario as the FMU can run it."""
     setup, ready = _with_best_circuit(fmu, *_with_known_windings(fmu, setup, ready))
+    ready = replace(ready, notes=[*ready.notes, *_rectifier_notes(fmu, setup, ready.plant)])
     newer = [
         t
         for t in ready.recorded
@@ -35,6 +36,22 @@ def fitted_to(fmu: PlantInstance, setup: Setup, ready: Preparation) -> tuple[Set
     note = f"Not recorded, being newer than the FMU: {listed('signal', (t.name for t in newer))}."
     recorded = [tap for tap in ready.recorded if tap not in newer]
     return setup, replace(ready, recorded=recorded, notes=[*ready.notes, note])
+
+
+def _rectifier_notes(fmu: PlantInstance, setup: Setup, plant: Plant) -> list[str]:
+    """A note if the FMU has switched rectifiers of which the scenario does not know."""
+    names = [
+        unit.name
+        for unit in setup.units
+        if not unit.averaged_kind
+        if f"{plant.units[unit.name].name}.rectifier_tail" in fmu.variables
+    ]
+    if not names:
+        return []
+    return [
+        f"The FMU has a switched rectifier on {listed('unit', names)}, which the start and the "
+        'step do not allow for. The results may be wrong; set rectifier = "switched".'
+    ]
 
 
 def _with_known_windings(
