@@ -138,6 +138,21 @@ def test_modes_and_scan_take_the_average_value_model():
     assert note in fluxsync.scan(switched, unit="wpg1", compiler="embedded").notes
 
 
+def test_a_block_can_read_the_rectifier_but_then_has_no_modes(tmp_path):
+    watch = tmp_path / "watch.py"
+    watch.write_text(
+        "from fluxsync.control import Model, Unit\n"
+        "class Ports(Unit):\n    rectifier_voltage: float\n    seen: float\n"
+        "def step(unit, p, x, dx):\n    unit.seen = unit.rectifier_voltage\n"
+        "MODEL = Model(device=Ports)\n"
+    )
+    scenario = single(0.01, ["seen"], {"blocks": {"watch": {"model": str(watch), "unit": "wpg1"}}})
+    # The field is per unit of the DC link's voltage.
+    assert simulate(scenario)["wpg1.seen"][1:].mean() == pytest.approx(1 - 0.19, rel=0.05)
+    with pytest.raises(InputError, match=r"wpg1.watch reads rectifier_voltage of the switched"):
+        fluxsync.modes(scenario, compiler="embedded")
+
+
 def test_a_unit_under_test_keeps_its_rectifier():
     settings = extract_unit(load_scenario(single(boost_hz=2500)), "wpg1").settings
     assert (settings["rectifier"], settings["boost_hz"]) == ("switched", 2500)

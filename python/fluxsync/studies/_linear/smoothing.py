@@ -9,6 +9,7 @@ from typing import TypeVar
 from fluxsync._errors import InputError
 from fluxsync.control._blocks import Block
 from fluxsync.grid._messages import listed
+from fluxsync.models._catalogue import kind_named
 from fluxsync.scenarios._devices import Device
 from fluxsync.scenarios._secondary import DELAY_SCOPE
 from fluxsync.scenarios._setup import Setup
@@ -80,12 +81,24 @@ def _without_relays(device: _Device, label: str) -> _Device:
     return replace(device, blocks=blocks) if idle else device
 
 
+def _with_averaged_rectifier(unit: UnitSetup) -> UnitSetup:
+    averaged = unit.with_averaged_rectifier()
+    lost = unit.kind.signal_names - kind_named(unit.generator.kind).fullest.signal_names
+    for block in unit.blocks:
+        if read := sorted(lost & block.ports.keys()):
+            raise InputError(
+                f"{unit.name}.{block.scope} reads {', '.join(read)} of the switched rectifier. "
+                "Modes and scans take the average-value model, which has no such signal."
+            )
+    return averaged
+
+
 def _smoothed(unit: UnitSetup, changes: dict[str, list[str]]) -> UnitSetup:
     if unit.averaged_kind:
         changes["{} is taken with the average-value rectifier and boost converter."].append(
             unit.name
         )
-        unit = unit.with_averaged_rectifier()
+        unit = _with_averaged_rectifier(unit)
     if unit.inverter and unit.inverter.remanence is not None:
         changes["{} starts dead, and is taken as energized with its breaker open."].append(
             unit.name
