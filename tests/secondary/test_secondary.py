@@ -12,6 +12,7 @@ from support import mean, simulate, start
 
 import fluxsync
 from fluxsync import InputError
+from fluxsync.io import load_case
 from fluxsync.scenarios._load import load_scenario
 
 HZ, MW = 1e-3, 0.2  # how near to nominal and to schedule a run must end
@@ -170,7 +171,7 @@ def test_other_laws_and_machines(keys):
 @pytest.mark.slow
 def test_a_wind_unit_stops_where_its_pitch_runs_out():
     keys = {"model": "averaged", "duration": 100, "units.all.secondary": True}
-    keys |= {"secondary.areas": "none", "units.wpg4.wind": 12, "record.interval": 0.01}
+    keys |= {"secondary.areas": "none", "units.wpg4.wind": 11.8, "record.interval": 0.01}
     keys |= {"record.signals": ["*.pitch", "*.p_storage", "*.p_ref"], "events.1.mw": 600}
     result = simulate("load-step", overrides=keys)
     assert mean(result, "wpg4.pitch", 80, 100) < 0.1
@@ -260,3 +261,14 @@ def test_notes(keys, words):
 def test_bad_input(keys, words):
     with pytest.raises(InputError, match=words):
         start(scenario(1.0), overrides=keys)
+
+
+def test_imported_cases_bring_their_areas(tmp_path):
+    lines = [
+        "mpc.baseMVA = 100;",
+        "mpc.bus = [1 3 0 0 0 0 4 1 0 230; 2 1 50 0 0 0 7.5 1 0 230; 3 1 9 0 0 0 9 1 0 230];",
+        "mpc.gen = [1 50 0 99 -99 1 100 1];",
+        "mpc.branch = [1 2 0.01 0.1 0.02 0 0 0 0 0 1; 2 3 0.01 0.1 0.02 0 0 0 0 0 1];",
+    ]
+    (file := tmp_path / "three.m").write_text("\n".join(lines))
+    assert [bus.area for bus in load_case(file).buses] == [4, 0, 9]
