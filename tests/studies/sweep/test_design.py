@@ -8,6 +8,7 @@ from scipy import stats
 
 import fluxsync
 from fluxsync.studies._sweep import design, table
+from fluxsync.studies._sweep.plan import fingerprint, plan
 
 
 def values(vary=None, sample=None, samples=None, seed=0, fixed=()):
@@ -81,3 +82,8 @@ def test_text_in_the_table_is_never_a_formula_and_numbers_stay_numbers(tmp_path)
     header, cells = csv.reader((tmp_path / "t.csv").read_text().splitlines())
     assert header[0] == "'=unit.p"
     assert cells == ["-1.5", "'@SUM(A1)", "x;'-2+3", "[1, -1]", "", "true"]
+
+
+def test_keys_for_all_loads_and_for_one_bus_can_be_swept_together():
+    shares = ([{"loads.all.constant_power": share}] for share in (0.2, 0.4))
+    assert len({fingerprint(plan("energize-fault", {}, values)) for values in shares}) == 2

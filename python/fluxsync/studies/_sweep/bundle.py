@@ -44,7 +44,10 @@ class Bundle:
 
     def portable(self) -> dict[str, Any]:
         """The scenario with each file named by its content, which is alike on every machine."""
-        return self._renamed(lambda file: file.place)
+        scenario = self._renamed(lambda file: file.place)
+        if "all" in scenario.get("loads", ()):  # it cannot be sorted among the buses' numbers
+            scenario["loads"] = {str(bus): table for bus, table in scenario["loads"].items()}
+        return scenario
 
     def unpack(self, folder: Path) -> dict[str, Any]:
         """A scenario that runs here. If an original is gone or changed, copies go in `folder`."""

@@ -1,6 +1,7 @@
 """One run of a sweep: what a worker is given, and the metrics that it gives back."""
 
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,7 @@ class Job:
     compiler: str
     out: str | None  # the folder that keeps the waveforms
     modes: bool = False  # whether its least damped mode is wanted too
+    measure: Callable[[Result], Metrics] | None = None  # in place of the usual metrics
 
 
 def failure(status: str, reason: object) -> Metrics:
@@ -68,7 +70,7 @@ def execute(job: Job) -> Metrics:
         except SimulationError:
             if simulation.result.status not in ("diverged", "failed"):
                 raise
-        metrics = measure(simulation.result)
+        metrics = (job.measure or measure)(simulation.result)
         return with_least_damped(metrics, scenario, job.compiler) if job.modes else metrics
     except StorageError as error:
         return failure("unwritten", error)

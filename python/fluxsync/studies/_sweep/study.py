@@ -67,7 +67,7 @@ def sweep(
     combinations = design.combinations(vary or {}, sample or {}, samples, seed, overrides or {})
     if waveforms and out is None:
         raise InputError("keeping waveforms needs a folder; give `out`.")
-    count = _worker_count(workers, scheduler)
+    count = worker_count(workers, scheduler)
     check_name(compiler)
     runs = plan(scenario, overrides or {}, combinations)
     if scheduler is None:
@@ -147,7 +147,7 @@ class _EndedRuns:
         self._table_due = began + (time.monotonic() - began) / _TABLE_SHARE
 
 
-def _worker_count(workers: int | None, scheduler: str | None) -> int:
+def worker_count(workers: int | None, scheduler: str | None) -> int:
     if workers is None:
         return usable_cores()
     if scheduler is not None:
