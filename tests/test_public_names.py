@@ -16,7 +16,7 @@ import fluxsync.control
 from fluxsync._cli import app
 
 FUNCTIONS = {"run", "build", "export", "powerflow", "reproduce", "sweep", "modes", "scan"}
-FUNCTIONS |= {"comply", "compare", "doctor", "build_controller", "size_storage"}
+FUNCTIONS |= {"comply", "compare", "doctor", "build_controller", "size_storage", "closest_reading"}
 PACKAGES = {
     "grid": "Arrester Branch Bus Case Core Generator Load Neutral PowerFlow Shunt",
     "io": "CaseSource builtin_cases load_case",
@@ -24,7 +24,7 @@ PACKAGES = {
     "scenarios": "Overrides ScenarioSource builtin_scenarios",
     "studies": "compare comply critical_clearing_time modes powerflow reproduce scan sweep "
     "Check ClaimRow ClearingRun ClearingTime ComparisonRow Compliance Mode Modes Region Scan "
-    "SweepRow Verdict size_storage FarmStorage StorageSizes",
+    "SweepRow Verdict size_storage FarmStorage StorageSizes closest_reading",
 }
 MODULES = [fluxsync, *(getattr(fluxsync, package) for package in PACKAGES)]
 EXPORTED = {f"{m.__name__}.{name}": getattr(m, name) for m in MODULES for name in m.__all__}

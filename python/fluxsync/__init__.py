@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from fluxsync.results import export as export
     from fluxsync.results import open_result as open_result
     from fluxsync.results._failures import SimulationError as SimulationError
+    from fluxsync.studies import closest_reading as closest_reading
     from fluxsync.studies import compare as compare
     from fluxsync.studies import comply as comply
     from fluxsync.studies import critical_clearing_time as critical_clearing_time
@@ -54,6 +55,7 @@ _HOMES = {
     "SimulationError": "results._failures",
     "build": "_build",
     "build_controller": "_export.build",
+    "closest_reading": "studies",
     "compare": "studies",
     "comply": "studies",
     "critical_clearing_time": "studies",

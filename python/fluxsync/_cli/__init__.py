@@ -8,6 +8,7 @@ import typer
 from fluxsync._cli.build import build
 from fluxsync._cli.build_controller import build_controller
 from fluxsync._cli.cct import cct
+from fluxsync._cli.closest_reading import closest_reading
 from fluxsync._cli.compare import compare
 from fluxsync._cli.comply import comply
 from fluxsync._cli.doctor import doctor
@@ -37,6 +38,7 @@ app.command()(build_controller)
 app.command()(export)
 app.command()(powerflow)
 app.command()(reproduce)
+app.command()(closest_reading)
 app.command()(sweep)
 app.command()(cct)
 app.command()(size_storage)

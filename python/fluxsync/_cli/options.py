@@ -38,6 +38,16 @@ StudyOut = Annotated[
     Path | None,
     typer.Option("--out", metavar="DIR", help="The folder for the tables and figures."),
 ]
+Seed = Annotated[
+    int, typer.Option("--seed", metavar="N", help="The same seed gives the same samples.")
+]
+Workers = Annotated[
+    int | None,
+    typer.Option("--workers", metavar="N", help="Local processes; by default one per core."),
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster.")
+]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")]
 
 

@@ -29,18 +29,11 @@ def sweep(
     samples: Annotated[
         int | None, typer.Option("--samples", metavar="N", help="Samples at each grid point.")
     ] = None,
-    seed: Annotated[
-        int, typer.Option("--seed", metavar="N", help="The same seed gives the same samples.")
-    ] = 0,
+    seed: options.Seed = 0,
     assignments: options.Set = None,
     compiler: options.Compiler = "auto",
-    workers: Annotated[
-        int | None,
-        typer.Option("--workers", metavar="N", help="Local processes; by default one per core."),
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster.")
-    ] = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     waveforms: Annotated[
         bool, typer.Option("--waveforms", help="Keep each run's result in DIR/runs/NUMBER.")
     ] = False,

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from fluxsync._lazy import fetch as _fetch
 
 if TYPE_CHECKING:
+    from fluxsync.studies._closest.study import closest_reading as closest_reading
     from fluxsync.studies._compare.row import ComparisonRow as ComparisonRow
     from fluxsync.studies._compare.study import compare as compare
     from fluxsync.studies._comply.study import comply as comply
@@ -50,6 +51,7 @@ _HOMES = {
     "StorageSizes": "_storage.sizes",
     "SweepRow": "_sweep.table",
     "Verdict": "_comply.verdicts",
+    "closest_reading": "_closest.study",
     "compare": "_compare.study",
     "comply": "_comply.study",
     "critical_clearing_time": "_sweep.clearing",

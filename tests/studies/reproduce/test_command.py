@@ -39,6 +39,7 @@ class Page(HTMLParser):
 def check_report(html, claims):
     page = Page(html)
     assert sorted(page.values("data-panel")) == sorted(PANELS)
+    assert sorted(page.values("data-closest-panel")) == sorted(PANELS)
     for link in page.values("src", "href"):
         assert link.startswith("data:") or link.removeprefix("#") in page.values("id")
     assert not re.search(r"<script|url\(|@import|https?:", html)
@@ -48,11 +49,13 @@ def check_report(html, claims):
     for link in charts:
         svg = ElementTree.fromstring(base64.b64decode(link.partition(",")[2]))
         lines = [path for path in svg.findall(".//{*}path") if "#0072b2" in path.get("style", "")]
-        assert max(line.get("d").count("L") for line in lines) >= 5  # a curve, not just its legend
+        across = ([*map(float, re.findall(r"[ML] (\S+)", line.get("d")))] for line in lines)
+        assert max(max(x) - min(x) for x in across) > 200  # points: a curve, not just its legend
 
     for claim in claims:
         assert claim["claim"] in page.text
         assert claim["reason"] in page.text
+        assert f"{claim['verdict']}{claim['condition']}" in page.text
     assert "WPG1&#39;s" in html  # text is escaped
 
 
@@ -66,10 +69,12 @@ def test_the_command_gives_the_report_and_the_documented_verdicts(tmp_path):
     claims = json.loads((tmp_path / "claims.json").read_text(encoding="utf-8"))
     assert [claim["id"] for claim in claims] == list(range(1, 13))
     for claim in claims:
-        assert list(claim) == ["id", "claim", "measured", "criterion", "verdict", "reason"]
+        assert list(claim)[:6] == ["id", "claim", "measured", "criterion", "verdict", "reason"]
         assert re.search(r": -?\d", claim["measured"])
         assert re.search(rf"{claim['id']} +{claim['verdict']} +{claim['claim'][:12]}", output)
     check_report((tmp_path / "report.html").read_text(encoding="utf-8"), claims)
+    assert [claim["id"] for claim in claims if claim["met"]] == [2, 3, 8, 10, 11, 12]
+    assert all(claim["closest_met"] for claim in claims)
 
     rows = re.findall(r"^\| (\d+) \| [^|]+ \| \*\*(.+?)\*\* \|", DOCS.read_text("utf-8"), re.M)
     assert rows == [(str(claim["id"]), claim["verdict"]) for claim in claims]

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from fluxsync.studies._reproduce import judges
-from fluxsync.studies._reproduce.charts import thinned
+from fluxsync.studies._reproduce.charts import Panel, curves, share_scales, thinned
 from fluxsync.studies._reproduce.waves import UNITS, Waves, swing
 
 EVENT = 1.0
@@ -194,6 +194,45 @@ def test_grid_strength(ringing, slip_hz, missed):
     power = 50 + stepped(t, 0, ringing) * np.sin(2 * np.pi * t)
     strong = Waves(t, {"wpg1.p": power, **hertz}, EVENT)
     check(judges.grid_strength, [weak, strong], (0, 2 * ringing, 360 * slip_hz), missed)
+
+
+@pytest.mark.parametrize(("each", "missed"), [(100, []), (33, [0]), (115, [0])])
+def test_added_output(each, missed):
+    t = clock(12, per_cycle=2)
+    run = Waves(t, each_unit("p", [stepped(t, 700, 700 + each)] * 4), EVENT)
+    check(judges.added_output, [run], (4 * each,), missed)
+
+
+@pytest.mark.parametrize(
+    ("change", "decline_missed", "increase_missed"),
+    [(-100, [], [0]), (5, [0], [0]), (100, [0], []), (400, [0], [0])],
+)
+def test_changes_of_power_in_the_fault(change, decline_missed, increase_missed):
+    t = clock(1.3)
+    signals = dict.fromkeys(("wpg1.q", "wpg2.p"), stepped(t, 500, 500 + change, FIVE_CYCLES))
+    signals |= {"wpg1.p": stepped(t, 700, 20), "wpg2.vdc": stepped(t, 1110, 1105)}
+    run = Waves(t, signals, EVENT)
+    check(judges.reactive_decline, [run], (change, -680), decline_missed)
+    check(judges.mild_increase, [run], (change, 5), increase_missed)
+
+
+@pytest.mark.parametrize(("power", "missed"), [(665, []), (490, [0]), (840, [0])])
+def test_loading(power, missed):
+    t = clock(1.3)
+    signals = {"wpg1.p": stepped(t, power, 0), "wpg1.p_ref": stepped(t, 700, 700)}
+    check(judges.loading, [Waves(t, signals, EVENT)], (power / 7, power), missed)
+
+
+def test_paired_panels_get_one_scale_and_others_keep_theirs():
+    sizes = {"small": (0, 1), "large": (-5, 0.5), "alone": (7, 8)}
+    panels = [
+        Panel(name, curves({name: ((0, 1), ends)}, "", ""), scale="" if name == "alone" else "i")
+        for name, ends in sizes.items()
+    ]
+    share_scales(panels)
+    small, large, alone = (panel.axes.get_ylim() for panel in panels)
+    assert small == large and small[0] <= -5 and 1 <= small[1] < 7
+    assert alone[0] > 6
 
 
 def test_thinning_keeps_a_peak_one_sample_wide():

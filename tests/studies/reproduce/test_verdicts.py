@@ -40,6 +40,18 @@ def test_verdict(peaks, verdict):
     assert finding(*peaks).verdict == verdict
 
 
+@pytest.mark.parametrize(
+    ("peaks", "condition"),
+    [
+        ([[1], [2]], "Met in all 2 trials."),
+        ([[1], [3], [1, 3, 3], [1]], "Missed with trial 2; trial 3 (2 of 3 cases)."),
+        ([[3], [4]], "Met in none of 2 trials."),
+    ],
+)
+def test_the_condition_names_the_trials_that_part_from_the_defaults(peaks, condition):
+    assert finding(*peaks, uncounted=[[1, 3]]).condition == condition
+
+
 def test_a_comparison_never_moves_the_verdict():
     assert finding([3], uncounted=[[1]]).verdict == "does not hold"
     assert finding([1], uncounted=[[3]]).verdict == "holds"
@@ -55,6 +67,10 @@ def test_the_record_gives_the_figures_behind_the_verdict():
         "reason": "Met with trial 2. Met in part with trial 3 (1 of 3). A run diverged with "
         "trial 4. Missed: peak must be at most 2 pu, but is 3.0 pu with trial 1; "
         "4.0 to 5.0 pu with trial 3.",
+        "condition": "Met only with trial 2; trial 3 (1 of 3 cases).",
+        "met": False,
+        "closest_measured": "peak: 1.0 pu",
+        "closest_met": True,
     }
 
 

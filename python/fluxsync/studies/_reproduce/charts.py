@@ -1,6 +1,6 @@
 """The kinds of chart that the report is made of. Nothing here touches pyplot."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -121,3 +121,16 @@ class Panel:
     caption: str
     axes: Axes
     number: str = ""  # in the paper, as in "7(b)"; empty for a panel that the paper lacks
+    scale: str = ""  # panels that are to be compared share this name
+
+
+def share_scales(panels: Iterable[Panel]) -> None:
+    """Give the panels of each `scale` one vertical range, which holds all their curves."""
+    groups: dict[str, list[Axes]] = {}
+    for panel in panels:
+        if panel.scale:
+            groups.setdefault(panel.scale, []).append(panel.axes)
+    for group in groups.values():
+        ends = [end for axes in group for end in axes.get_ylim()]
+        for axes in group:
+            axes.set_ylim(min(ends), max(ends))

@@ -1,4 +1,4 @@
-"""The twelve claims of Liu et al., arXiv 2401.16871, each with the trials that test it."""
+"""Twelve claims and four other statements of Liu et al., arXiv 2401.16871, with their trials."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -17,6 +17,7 @@ from fluxsync.studies._reproduce.runs import (
     INRUSH,
     LOAD_STEP,
     NO_HELP,
+    NO_PITCH_GOVERNOR,
     OFFSET,
     PHASE_STEP,
     SETTLING,
@@ -72,6 +73,7 @@ def _at_start_angles(
 
 _DEFAULTS = "our defaults"
 _BARE = "the bare law"
+_OTHER_GOVERNOR = "WPG3 lacking its pitch governor instead"
 
 _ASSUMPTIONS = (
     _single_case("a storage lag of 50 ms", SETTLING.with_overrides(for_all(storage_lag=0.05))),
@@ -85,14 +87,21 @@ _FIRST_SECONDS = (
     _single_case(_DEFAULTS, LOAD_STEP),
     _single_case(_BARE, LOAD_STEP.with_overrides(BARE)),
     *_ASSUMPTIONS,
+    _single_case(_OTHER_GOVERNOR, SETTLING.with_overrides(NO_PITCH_GOVERNOR)),
     _single_case("AVSCM", LOAD_STEP.with_overrides(AVSCM), counts=False),
 )
 _FIRST_MINUTE = (
     _single_case(_DEFAULTS, SETTLING),
     _single_case(_BARE, SETTLING.with_overrides(BARE)),
     *_ASSUMPTIONS,
+    _single_case(_OTHER_GOVERNOR, SETTLING.with_overrides(NO_PITCH_GOVERNOR)),
     _single_case("AVSCM", SETTLING.with_overrides(AVSCM), counts=False),
-    _single_case("a governor on WPG3", SETTLING.with_overrides(THIRD_GOVERNOR), counts=False),
+    _single_case(
+        f"AVSCM and {_OTHER_GOVERNOR}",
+        SETTLING.with_overrides(AVSCM, NO_PITCH_GOVERNOR),
+        counts=False,
+    ),
+    _single_case("both governors on WPG3", SETTLING.with_overrides(THIRD_GOVERNOR), counts=False),
     _single_case(
         "pitch held",
         SETTLING.with_overrides(for_all(kp_pitch=0, kp_comp=0, ki_comp=0)),
@@ -159,7 +168,7 @@ CLAIMS = (
         "Adding 400 MW at bus 9 pulls that bus's voltage down, and every unit delivers more.",
         "Means over the first second after the step, against the three cycles before it. Loads "
         "are impedances, so they all draw less as the voltage falls, and the units' rise need "
-        "not add up to 400 MW. The four varied assumptions run on the averaged model.",
+        "not add up to 400 MW. Variations of machine, storage and governor are averaged.",
         judges.load_sharing,
         _FIRST_SECONDS,
     ),
@@ -203,8 +212,10 @@ CLAIMS = (
         "Under NFSCM, active power is free of low-frequency oscillation.",
         "Each unit's power, as a mean over one cycle, in a 60 s run of the averaged model. A "
         "swing needs both a crest and a trough, so a drift or one overshoot is none. The first "
-        "2 s after the step are left to the inertial response. As in the paper, WPG3 has no "
-        "governor, so no storage steadies its DC link against its own turbine and generator.",
+        "2 s after the step are left to the inertial response. The paper's WPG3 has no "
+        "governor, a word that it uses for the storage's control and for the pitch's. Our "
+        "defaults take away the first, and then nothing steadies that DC link against its own "
+        "turbine and generator. The rows for AVSCM show how much the law matters.",
         judges.oscillation,
         _FIRST_MINUTE,
     ),
@@ -316,10 +327,46 @@ CLAIMS = (
             _grids(_DEFAULTS),
             _grids(_BARE, BARE),
             _grids("the paper's loading of 0.79 pu", for_wpg1(mw=79)),
-            _grids("no governor, as on WPG3", for_wpg1(governor=False)),
+            _grids("no storage governor", for_wpg1(governor=False)),
             _grids("0.1 pu in the RC filter", for_wpg1(r_shunt=0.1)),
             _grids(f"0.1 pu in the RC filter and {_BARE}", BARE, for_wpg1(r_shunt=0.1)),
             _grids("AVSCM", AVSCM, counts=False),
         ),
+    ),
+)
+
+# Where our defaults differ from the paper's text in other ways. These get no verdict.
+OTHER_STATEMENTS = (
+    Claim(
+        13,
+        "The load rises by 400 MW.",
+        "The units' added output in the last 10 s of the run of claim 4. It includes the change "
+        "in losses.",
+        judges.added_output,
+        (_single_case(_DEFAULTS, SETTLING),),
+    ),
+    Claim(
+        14,
+        "In the fault under AVSCM, the reactive power of WPG1 declines.",
+        "The mean at bus 1 over the fault, against the three cycles before it. The paper also "
+        "has the active power rise, which is shown.",
+        judges.reactive_decline,
+        (_single_case(_DEFAULTS, FAULT.with_overrides(AVSCM)),),
+    ),
+    Claim(
+        15,
+        "In the fault under NFSCM, the active power of WPG2 shows a mild increase.",
+        "The mean over the fault, against the three cycles before it. Mild is at most a quarter "
+        "of the rating. The paper also has the DC voltage drop, which is shown.",
+        judges.mild_increase,
+        (_single_case(_DEFAULTS, ENERGIZE_FAULT),),
+    ),
+    Claim(
+        16,
+        "WPG1, connected at 0.5 s, carries its load when the fault strikes.",
+        "Its mean power over the three cycles before the fault. The paper implies this and gives "
+        "no figure.",
+        judges.loading,
+        (_single_case(_DEFAULTS, ENERGIZE_FAULT),),
     ),
 )

@@ -5,10 +5,10 @@ any search. No point changes a value that the paper states.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from fluxsync.studies._reproduce.runs import BARE, Settings, for_all
+from fluxsync.studies._reproduce.runs import BARE, Run, Settings, for_all
 
 Reading = Mapping[str, Any]  # by the points' names; a point that is left out has our default
 
@@ -170,6 +170,28 @@ def fault_settings(reading: Reading) -> Settings:
     if "fault_ohms" in chosen:
         settings["events.fault.ohms"] = chosen["fault_ohms"]
     return settings
+
+
+def under(reading: Reading, run: Run) -> Run:
+    """A run of our defaults, changed to the reading.
+
+    Points that cannot touch the run are left out, so that readings which differ only in those
+    share it.
+    """
+    idle = set()
+    if run.settings.get("control") == "avscm":
+        idle |= {"law"}
+    scenario = run.scenario if isinstance(run.scenario, Mapping) else {}
+    if "averaged" in (run.settings.get("model"), scenario.get("model")):
+        idle |= (
+            {"carrier_hz"} if run.scenario == "energize-fault" else {"carrier_hz", "start_angle"}
+        )
+    if run.event == 0:  # energizing, which is over before any event
+        idle |= {"ramp", "fault_ohms"}
+    of_case = {"load-step": load_step_settings, "energize-fault": fault_settings}
+    settings = of_case[run.scenario] if isinstance(run.scenario, str) else unit_settings
+    active = {name: value for name, value in reading.items() if name not in idle}
+    return replace(run, settings={**settings(active), **run.settings})
 
 
 def _departures(reading: Reading) -> Reading:

@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 
 from fluxsync.results._output import plain_style
 from fluxsync.studies._reproduce import paper_figures, sensitivities, verdicts
+from fluxsync.studies._reproduce.closest import CLOSEST
+from fluxsync.studies._reproduce.open_points import POINTS
 from fluxsync.studies._reproduce.runs import Evidence
 from fluxsync.studies._reproduce.verdicts import Finding
 
@@ -23,7 +25,7 @@ def _data_url(figure: Figure, form: str = "svg") -> str:
 
 
 @plain_style()
-def render(findings: Sequence[Finding], evidence: Evidence) -> str:
+def render(findings: Sequence[Finding], others: Sequence[Finding], evidence: Evidence) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -34,6 +36,9 @@ def render(findings: Sequence[Finding], evidence: Evidence) -> str:
     environment.filters.update(data_url=_data_url, bound=verdicts.bound, span=verdicts.span)
     return environment.get_template("report.html.jinja").render(
         findings=findings,
+        others=others,
+        points=POINTS,
+        closest=CLOSEST,
         tally=verdicts.tally([finding.verdict for finding in findings]),
         headline=paper_figures.headline(evidence),
         galleries=paper_figures.galleries(evidence),

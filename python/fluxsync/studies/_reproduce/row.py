@@ -13,6 +13,10 @@ class ClaimRow(TypedDict):
         criterion: The bounds that those figures must keep.
         verdict: "holds", "holds with conditions" or "does not hold".
         reason: Which trials meet the criterion, and by what figures the others miss it.
+        condition: In short, the trials on which the verdict depends.
+        met: Whether the default settings meet the criterion.
+        closest_measured: The same figures under the closest reading, which is fitted.
+        closest_met: Whether that reading meets the criterion.
     """
 
     id: int
@@ -21,3 +25,7 @@ class ClaimRow(TypedDict):
     criterion: str
     verdict: str
     reason: str
+    condition: str
+    met: bool
+    closest_measured: str
+    closest_met: bool

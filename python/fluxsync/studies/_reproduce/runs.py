@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fluxsync._run import run
+from fluxsync.results import Result
 from fluxsync.results._failures import SimulationError
 from fluxsync.studies._reproduce.waves import CYCLE, Waves
 
@@ -31,6 +32,16 @@ class Run:
     def with_overrides(self, *changes: Settings) -> "Run":
         merged = {key: value for part in (self.settings, *changes) for key, value in part.items()}
         return replace(self, settings=merged)
+
+    @property
+    def overrides(self) -> Settings:
+        record = {"interval": self.interval, "signals": self.signals, "defaults": False}
+        return {"duration": self.duration, "record": record, **self.settings}
+
+    def waves(self, result: Result) -> Waves:
+        kept = result.time >= min(self.keep_from, result.time[-1])
+        signals = {name: result[name][kept].astype("float32") for name in result}
+        return Waves(result.time[kept], signals, self.event, result.status == "diverged")
 
     @property
     def key(self) -> str:
@@ -63,6 +74,7 @@ EVEN_CARRIER = for_all(carrier_hz=3000)
 FAST_FIELD = for_all(td01=2.245)
 FIVE_OHMS: Settings = {"events.fault.ohms": 5}
 HALF_STEP: Settings = {"step": 2.5e-6}
+NO_PITCH_GOVERNOR: Settings = {"units.wpg3.governor": True, "units.wpg3.pitch": "none"}
 NO_HELP = for_wpg1(legs_help=False)
 THIRD_GOVERNOR: Settings = {"units.wpg3.governor": True}
 UNKNOWN_REMANENCE = for_wpg1(knows_remanence=False)
@@ -82,7 +94,11 @@ OFFSET = Run("load-step", 3.0, LOAD_TIME, 2.5e-5, ("wpg3.i_?",))
 INRUSH = Run("energize-fault", 6 * CYCLE, 0.0, 1e-5, ("wpg1.i_?", "wpg1.flux_?"))
 _GRID_SIGNALS = ("wpg[12].v_?", "wpg[12].[pq]", "wpg?.vdc", "wpg?.frequency", "wpg1.limiting")
 ENERGIZE_FAULT = Run(
-    "energize-fault", 6.0, FAULT_TIME, 5e-5, (*_GRID_SIGNALS, "wpg1.i_?", "wpg1.flux_?")
+    "energize-fault",
+    6.0,
+    FAULT_TIME,
+    5e-5,
+    (*_GRID_SIGNALS, "wpg1.i_?", "wpg1.flux_?", "wpg1.p_ref"),
 )
 # The same run at every step, which the peaks and the funnel need.
 _FAULT_SIGNALS = ("wpg1.i_?", "wpg1.il_?", "wpg1.[pq]", "wpg1.vdc", "wpg1.limiting")
@@ -114,17 +130,13 @@ def simulate(
     waves = {}
     metadata: Mapping[str, Any] = {}
     for done, (key, wanted) in enumerate(distinct.items(), 1):
-        record = {"interval": wanted.interval, "signals": wanted.signals, "defaults": False}
-        overrides = {"duration": wanted.duration, "record": record, **wanted.settings}
         try:
-            result = run(wanted.scenario, overrides=overrides, compiler=compiler)
+            result = run(wanted.scenario, overrides=wanted.overrides, compiler=compiler)
         except SimulationError as error:
             if error.result is None or error.result.status != "diverged":
                 raise
             result = error.result
-        kept = result.time >= min(wanted.keep_from, result.time[-1])
-        signals = {name: result[name][kept].astype("float32") for name in result}
-        waves[key] = Waves(result.time[kept], signals, wanted.event, result.status == "diverged")
+        waves[key] = wanted.waves(result)
         metadata = metadata or result.metadata
         if progress:
             progress(done, len(distinct))

@@ -1,11 +1,20 @@
 """Charts of how each verdict moves with the assumptions behind it."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from fluxsync.studies._reproduce import runs
-from fluxsync.studies._reproduce.charts import Curve, Panel, curves, phases, thinned, trends
+from fluxsync.studies._reproduce.charts import (
+    Curve,
+    Panel,
+    curves,
+    phases,
+    share_scales,
+    thinned,
+    trends,
+)
 from fluxsync.studies._reproduce.claims import POINTS_ON_WAVE, START_ANGLES
 from fluxsync.studies._reproduce.runs import AVSCM, BARE, Evidence, Run, for_wpg1
 from fluxsync.studies._reproduce.waves import UNITS, largest
@@ -29,7 +38,7 @@ def _settling(evidence: Evidence) -> Iterator[Panel]:
     for label, settings in (
         ("our defaults", {}),
         ("half the field time constant", runs.FAST_FIELD),
-        ("a governor on WPG3", runs.THIRD_GOVERNOR),
+        ("WPG3 lacking its pitch governor instead", runs.NO_PITCH_GOVERNOR),
     ):
         run = runs.SETTLING.with_overrides(settings)
         yield _units(evidence, run, "vdc", "DC voltage", f"DC voltages: {label}")
@@ -60,7 +69,7 @@ def _oscillation(evidence: Evidence) -> Iterator[Panel]:
     for caption, variations in (
         ("by control law", {"NFSCM": {}, "bare law": BARE, "AVSCM": AVSCM}),
         ("by machine", {"our defaults": {}, "half the field time constant": runs.FAST_FIELD}),
-        ("by governor", {"none, as in the paper": {}, "with one": runs.THIRD_GOVERNOR}),
+        ("by the governor that it lacks", {"storage": {}, "pitch": runs.NO_PITCH_GOVERNOR}),
     ):
         traces = {
             k: (evidence[runs.SETTLING.with_overrides(v)], "wpg3.p") for k, v in variations.items()
@@ -156,4 +165,7 @@ _BY_CLAIM = {
 
 def panels(claim: int, evidence: Evidence) -> list[Panel]:
     """The charts for one claim; none where the paper's own figures show all there is."""
-    return list(_BY_CLAIM[claim](evidence)) if claim in _BY_CLAIM else []
+    drawn = _BY_CLAIM[claim](evidence) if claim in _BY_CLAIM else ()
+    found = [replace(panel, scale=panel.axes.get_ylabel()) for panel in drawn]
+    share_scales(found)
+    return found

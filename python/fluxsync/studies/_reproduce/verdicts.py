@@ -69,6 +69,11 @@ class Outcome:
     def columns(self) -> list[tuple[Metric, tuple[float, ...]]]:
         return list(zip(self.figures, zip(*self.cases, strict=True), strict=True))
 
+    @property
+    def measured(self) -> str:
+        """The figures that decide."""
+        return "; ".join(f"{f.name}: {span(f, values)}" for f, values in self.columns if f.bounded)
+
     def misses(self, figure: Metric) -> list[float]:
         """The figure's values that break its bound, in the cases that ran to their end."""
         index = self.figures.index(figure)
@@ -78,7 +83,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Finding:
-    """A claim and the outcomes of its trials."""
+    """A claim and the outcomes of its trials: our defaults, the closest reading, and the rest."""
 
     claim: Claim
     outcomes: tuple[Outcome, ...]
@@ -100,10 +105,18 @@ class Finding:
         return "; ".join(f"{figure.name}: {bound(figure)}" for figure in figures if figure.bounded)
 
     @property
-    def measured(self) -> str:
-        """The figures that decide, at our defaults."""
-        columns = self.outcomes[0].columns
-        return "; ".join(f"{f.name}: {span(f, values)}" for f, values in columns if f.bounded)
+    def condition(self) -> str:
+        """The trials that part from our defaults: where it fails, or else where it is met."""
+        counted, by_default = self.counted, self.outcomes[0].all_met
+        if self.verdict != CONDITIONAL:
+            return f"Met in {'all' if by_default else 'none of'} {len(counted)} trials."
+        parts = []
+        for outcome in counted:
+            total = len(outcome.cases)
+            if count := total - outcome.met if by_default else outcome.met:
+                share = f" ({count} of {total} cases)" if count < total else ""
+                parts.append(outcome.trial.label + share)
+        return f"{'Missed' if by_default else 'Met only'} with {'; '.join(parts)}."
 
     @property
     def reason(self) -> str:
@@ -125,13 +138,18 @@ class Finding:
 
     def record(self) -> ClaimRow:
         """The claim's entry in claims.json."""
+        default, closest = self.outcomes[:2]
         return {
             "id": self.claim.id,
             "claim": self.claim.text,
-            "measured": self.measured,
+            "measured": default.measured,
             "criterion": self.criterion,
             "verdict": self.verdict,
             "reason": self.reason,
+            "condition": self.condition,
+            "met": default.all_met,
+            "closest_measured": closest.measured,
+            "closest_met": closest.all_met,
         }
 
 
