@@ -46,18 +46,25 @@ WINDINGS = SCENARIO | {
         {"kind": "connect", "time": 0.17, "line": [3, 4], "circuit": 2},
     ],
 }
+# Its runs are compared among the rectifier's own tests.
+RECTIFIER = {
+    "case": "single-converter",
+    "duration": 1,
+    "units": {"wpg1": {"rectifier": "switched"}},
+}
+PLANTS = {"every class": SCENARIO, "windings": WINDINGS, "rectifier": RECTIFIER}
 
 
-@pytest.fixture(scope="module", params=[SCENARIO, WINDINGS], ids=["every class", "windings"])
+@pytest.fixture(scope="module", params=PLANTS)
 def plant(request):
-    return prepare(load_scenario(request.param)).plant
+    return prepare(load_scenario(PLANTS[request.param])).plant
 
 
 def test_the_grid_holds_every_class_that_a_grid_can():
     """A new class belongs in every_class.toml. The terminal serves only a unit's export."""
-    files = (file for file in library_dir().rglob("*.mo") if file.parent.name != "Examples")
+    files = set(library_dir().rglob("*.mo")) - set((library_dir() / "Examples").rglob("*.mo"))
     texts = {file.stem: re.sub(r'"[^"]*"', "", file.read_text(encoding="utf-8")) for file in files}
-    plants = (prepare(load_scenario(each)).plant for each in (SCENARIO, WINDINGS))
+    plants = (prepare(load_scenario(each)).plant for each in PLANTS.values())
     used = list({part.model.rpartition(".")[2] for plant in plants for part in plant.components})
     for name in used:  # which grows meanwhile
         used += (texts.keys() & re.findall(r"\w+", texts[name])) - set(used)
