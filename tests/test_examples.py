@@ -9,6 +9,7 @@ PARTS = {"power_synchronization.py": "custom_controller.py", "three_towns.m": "m
 PARTS |= dict.fromkeys(("valley.raw", "valley.dyr"), "planning_grid.py")
 ELSEWHERE = {"microgrid.toml", "microgrid_case.toml"}  # tests/test_microgrid.py runs these
 ELSEWHERE |= {"ompython_fmu.py"}  # and tests/library/test_two_area.py this, which needs omc
+ELSEWHERE |= {"epri_generic_inverter.ports.toml"}  # and tests/hosting this, with EPRI's library
 
 
 def test_new_and_changed_examples(tmp_path):

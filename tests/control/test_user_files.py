@@ -226,6 +226,11 @@ def test_no_parameter_may_take_the_name_of_a_key_or_a_signal(tmp_path, converter
     with start(converter(0.001, control=write(tmp_path), limiter="lbfc")) as sim:
         signals = {name[5:] for name in sim.signals if name.startswith("wpg1.")} - {"Mark"}
     names = {name for name in signals if name.isidentifier()} - NEWER_KEYS
+    for name in ("e_a", "e_b", "e_c"):  # newer signals, which an older file's parameter hides
+        names.remove(name)
+        law = write(tmp_path, parameters=f"    {name}: float = 7.0")
+        with start(converter(0.001, control=law), interpreted=True) as sim:
+            assert sim[f"wpg1.{name}"] == 7
     for name in sorted(names | {"mva", "model", "X_Filter", "delay", "carrier_hz"}):
         law = write(tmp_path, parameters=f"    {name}: float = 1.0")
         with pytest.raises(fluxsync.InputError, match=f"'{name}' clashes with"):

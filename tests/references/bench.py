@@ -47,7 +47,7 @@ class Bench:
     def __init__(self, compiler, model, step, **components):
         fmu = PlantInstance(_built(model, compiler).directory, model)
         parts = [Component(name, "", {}, design) for name, design in components.items()]
-        setup = SimpleNamespace(step=step, units=(), devices=())
+        setup = SimpleNamespace(step=step, units=(), devices=(), messages=())
         self.engine = Engine(setup, Plant(60.0, parts), fmu, foreign=False)
         self.engine.compile(interpreted=False)
         self._recorder = functools.cache(self._new_recorder)

@@ -1,12 +1,14 @@
 """Notes on what a plant holds that its case does not say."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
 from fluxsync._assembly.zero_notes import zero_sequence_notes
 from fluxsync.grid._branches import key
 from fluxsync.grid._messages import branch_name, listed
 from fluxsync.scenarios._layout import Layout
+from fluxsync.scenarios._unused import why_switched_off
 
 if TYPE_CHECKING:
     from fluxsync.scenarios._setup import Setup
@@ -49,7 +51,11 @@ def _mvar_at_the_start_only(setup: "Setup") -> Iterator[str]:
         if unit.generator.role == "pq" and unit.generator.in_service
         if not unit.holds_mvar and unit.keys.hold_mvar is None
         if any(slot.when == "hold_mvar" for slot in unit.kind.slots)
-        if any("v_ref" in (block.model.inputs or ()) for block in unit.blocks)
+        if any(
+            not why_switched_off(block, "v_ref", partial(unit.value, block))
+            for block in unit.blocks
+            if "v_ref" in (block.model.inputs or ())
+        )
     ]
     if names:
         yield (
